@@ -1,0 +1,1 @@
+"""Matroids and other constraints: feasibility, linear oracle, projection and rounding."""

@@ -1,0 +1,107 @@
+"""What every constraint offers: a downward-closed family of feasible sets."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._arrays import Floats, Ints, Mask, Rng, Set
+from ..errors import InputError
+
+
+class Builder(ABC):
+    """A feasible set that starts empty and grows one item at a time."""
+
+    @abstractmethod
+    def can_add(self, items: Ints) -> Mask:
+        """For each of `items`, none of them in the set, whether the set stays feasible with it."""
+
+    @abstractmethod
+    def add(self, item: int) -> None:
+        """Add an item that `can_add` allows."""
+
+
+@dataclass(frozen=True)
+class Inequalities:
+    """`matrix` y ≤ `bounds`, the matrix a SciPy sparse array with a column for each item."""
+
+    matrix: Any
+    bounds: Floats
+
+
+class Constraint(ABC):
+    """An immutable family of feasible subsets of n items that holds the subsets of each of its members."""
+
+    def __init__(self, n: int) -> None:
+        self._n = _checks.item_count(n)
+
+    @property
+    def n(self) -> int:
+        return self._n
+
+    def is_feasible(self, x: ArrayLike, copies: int = 1) -> bool:
+        """Whether x is feasible or, with `copies`, a union of that many feasible sets."""
+        return self._is_feasible(_checks.item_set(x, self._n), _checks.whole("copies", copies, 1))
+
+    def violation(self, x: ArrayLike) -> float:
+        """The least number of feasible sets that cover x: a whole number, or infinity if none do."""
+        return self._violation(_checks.item_set(x, self._n))
+
+    def sample(self, rng: Rng) -> Set:
+        """A random maximal feasible set: for a matroid a base, uniformly where that is tractable."""
+        return self._fill(rng.permutation(self._n))
+
+    @abstractmethod
+    def builder(self) -> Builder: ...
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Constraint) and self._content() == other._content())
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
+
+    # The methods below trust their arguments. The package's own inner loops call them directly.
+
+    def _content(self) -> Hashable:
+        """What makes two constraints equal."""
+        return id(self)
+
+    def _is_feasible(self, x: Set, copies: int) -> bool:
+        return self._violation(x) <= copies
+
+    @abstractmethod
+    def _violation(self, x: Set) -> float: ...
+
+    @abstractmethod
+    def _weight_bound(self, weights: Floats) -> float:
+        """At least the weight of the heaviest feasible set, for non-negative weights; exactly it for a matroid."""
+
+    @abstractmethod
+    def _inequalities(self) -> Inequalities:
+        """Some inequalities of the polytope, which lies in the unit cube, for a linear programme to start from."""
+
+    def _cuts(self, y: Floats) -> Inequalities | None:
+        """More inequalities, which cut off a y that satisfies those so far; None if y is in the polytope."""
+        return None
+
+    def _fill(self, order: Ints) -> Set:
+        """Take each item of `order` that still fits."""
+        builder, x = self.builder(), np.zeros(self._n, np.int8)
+        for place, item in enumerate(order.tolist()):
+            if builder.can_add(order[place : place + 1])[0]:
+                builder.add(item)
+                x[item] = 1
+        return x
+
+
+def a_constraint(constraint: Any) -> Constraint:
+    if not isinstance(constraint, Constraint):
+        raise InputError(f"expected a constraint such as osm.UniformMatroid(n, rank), not {constraint!r}")
+    return constraint

@@ -1,0 +1,156 @@
+"""Partition and uniform matroids, where everything takes linear time."""
+
+import math
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._arrays import Floats, Ints, Mask, Rng, Set, digest, read_only
+from ..errors import InputError
+from . import partition_kernels as kernels
+from .base import Builder, Inequalities
+from .matroid import Matroid, Projector
+
+
+class PartitionMatroid(Matroid):
+    """At most capacities[p] items of each part p, where parts[j] is item j's part. One capacity serves all parts.
+
+    >>> PartitionMatroid([0, 0, 1, 1], [1, 2]).project([0.9, 0.3, 0.0, 0.0])
+    array([0.8, 0.2, 1. , 1. ])
+    """
+
+    def __init__(self, parts: ArrayLike, capacities: ArrayLike) -> None:
+        self._parts = _whole_numbers("parts", _checks.numbers("parts", parts, 1))
+        super().__init__(len(self._parts))
+        limits = _whole_numbers("capacities", _checks.numbers("capacities", capacities))
+        highest = _checks.item_count(int(self._parts.max()) + 1) - 1
+        if limits.ndim > 1 or (limits.ndim == 1 and len(limits) <= highest):
+            raise InputError(f"parts go up to {highest}, so capacities needs {highest + 1} entries, not {limits.shape}")
+        self._capacities = limits if limits.ndim else np.full(highest + 1, limits)
+        self._sizes = np.bincount(self._parts, minlength=len(self._capacities))
+        for part in np.flatnonzero(self._capacities > self._sizes)[:1]:
+            raise InputError(
+                f"the capacity {self._capacities[part]} of part {part} is above its {self._sizes[part]} items"
+            )
+        # The items sorted by part, where each part starts among them, and the capacities.
+        self._layout = np.argsort(self._parts, kind="stable"), np.append(0, np.cumsum(self._sizes)), self._capacities
+
+    @property
+    def parts(self) -> Ints:
+        return read_only(self._parts)
+
+    @property
+    def capacities(self) -> Ints:
+        return read_only(self._capacities)
+
+    @property
+    def rank(self) -> int:
+        return int(self._capacities.sum())
+
+    def builder(self) -> Builder:
+        return _PartitionBuilder(self._parts, self._capacities.copy())
+
+    def sample(self, rng: Rng) -> Set:
+        return self._best_base(rng.random(self._n))
+
+    def union(self, copies: int) -> "PartitionMatroid":
+        times = min(_checks.whole("copies", copies, 1), self._n)
+        return PartitionMatroid(self._parts, np.minimum(times * self._capacities, self._sizes))
+
+    def __repr__(self) -> str:
+        return f"PartitionMatroid(n={self._n}, capacities={np.array2string(self._capacities, separator=', ')})"
+
+    @property
+    def _components(self) -> Ints:
+        return self._parts
+
+    @cached_property
+    def _centre(self) -> Floats:
+        return self._capacities[self._parts] / self._sizes[self._parts]
+
+    def _content(self) -> Hashable:
+        return digest(self._parts, self._capacities)
+
+    def _is_feasible(self, x: Set, copies: int) -> bool:
+        return kernels.violation(*self._layout, x) <= copies
+
+    def _violation(self, x: Set) -> float:
+        sets = kernels.violation(*self._layout, x)
+        return int(sets) if math.isfinite(sets) else sets
+
+    def _best_base(self, weights: Floats) -> Set:
+        return kernels.best_base(*self._layout, weights)
+
+    def _inequalities(self) -> Inequalities:
+        from scipy import sparse
+
+        shape = (len(self._capacities), self._n)
+        membership = sparse.csr_array((np.ones(self._n), (self._parts, np.arange(self._n))), shape=shape)
+        return Inequalities(membership, self._capacities.astype(np.float64))
+
+    def _projector(self) -> Projector:
+        return _PartitionProjector(self._layout)
+
+    def _swap_round(self, weights: Floats, bases: Set, rng: Rng) -> Set:
+        return kernels.swap_round(*self._layout[:2], weights, bases, rng.random(len(bases) * self.rank))
+
+    def _decompose(self, y: Floats) -> tuple[Floats, Set]:
+        """Lay the items end to end, part by part: those at the places u, u + 1, … form a base for every u."""
+        order = self._layout[0]
+        ends = np.cumsum(self._projector().euclidean(y)[order])
+        offsets = np.unique(np.append(np.round(ends % 1, 9), [0.0, 1.0]))
+        weights = np.diff(offsets)
+        kept = weights > 5e-9  # narrower gaps are rounding error
+        places = (offsets[:-1] + weights / 2)[kept, None] + np.arange(self.rank)
+        bases = np.zeros((len(places), self._n), np.int8)
+        np.put_along_axis(bases, order[np.searchsorted(ends, places)], 1, axis=1)
+        return weights[kept] / weights[kept].sum(), bases
+
+
+class UniformMatroid(PartitionMatroid):
+    """At most `rank` of the n items."""
+
+    def __init__(self, n: int, rank: int) -> None:
+        n, rank = _checks.item_count(n), _checks.whole("rank", rank)
+        if rank > n:
+            raise InputError(f"rank {rank} is above the number of items, n = {n}")
+        super().__init__(np.zeros(n), [rank])
+
+    def union(self, copies: int) -> "UniformMatroid":
+        return UniformMatroid(self._n, super().union(copies).rank)
+
+    def __repr__(self) -> str:
+        return f"UniformMatroid(n={self._n}, rank={self.rank})"
+
+
+def _whole_numbers(name: str, values: Floats) -> Ints:
+    _checks.require_all(name, values, (values >= 0) & (values < 2**53) & (values == np.floor(values)), "whole and ≥ 0")
+    return values.astype(np.int64)
+
+
+class _PartitionBuilder(Builder):
+    def __init__(self, parts: Ints, room: Ints) -> None:
+        self._parts, self._room = parts, room
+
+    def can_add(self, items: Ints) -> Mask:
+        return self._room[self._parts[items]] > 0
+
+    def add(self, item: int) -> None:
+        self._room[self._parts[item]] -= 1
+
+
+class _PartitionProjector(Projector):
+    def __init__(self, layout: tuple[Ints, Ints, Ints]) -> None:
+        self._layout = layout
+
+    def euclidean(self, z: Floats) -> Floats:
+        return kernels.project_euclidean(*self._layout, z)
+
+    def entropy(self, log_weights: Floats, gamma: float) -> tuple[Floats, Floats]:
+        return kernels.project_entropy(*self._layout, log_weights, gamma)
+
+    def round(self, y: Floats, rng: Rng) -> Set:
+        return kernels.round_in_pairs(*self._layout, y, rng.random(len(y)))

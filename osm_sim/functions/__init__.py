@@ -1,0 +1,1 @@
+"""Set functions, their relaxations and their extensions."""

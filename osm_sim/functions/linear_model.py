@@ -1,0 +1,65 @@
+"""A concave relaxation written for a linear programme."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats
+from .terms import Terms
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    """The relaxation at y is `linear`·y + max {`objective`·t : `own` t ≤ `loads` y, 0 ≤ t ≤ 1}.
+
+    Rows are scaled to about 1 whatever the scale of the rewards, since solvers' tolerances are absolute.
+    """
+
+    linear: Floats
+    objective: Floats
+    own: Any
+    loads: Any
+    exact_on_sets: bool = True  # whether the relaxation equals the function on 0/1 points
+
+    @classmethod
+    def of_terms(cls, terms: Terms, n: int) -> "LinearModel":
+        from scipy import sparse
+
+        linear, rest = terms.split_linear(n)
+        own = sparse.eye_array(len(rest.parents), format="csr") - rest.parent_matrix()
+        return cls(linear, rest.coefficients, own, rest.own_matrix(n))
+
+    @classmethod
+    def of_sum(cls, models: Sequence["LinearModel"]) -> "LinearModel":
+        from scipy import sparse
+
+        return cls(
+            np.sum([model.linear for model in models], axis=0),
+            np.concatenate([model.objective for model in models]),
+            sparse.csr_array(sparse.block_diag([model.own for model in models])),
+            sparse.csr_array(sparse.vstack([model.loads for model in models])),
+            all(model.exact_on_sets for model in models),
+        )
+
+    @classmethod
+    def of_minimum(cls, models: Sequence["LinearModel"]) -> "LinearModel":
+        """One more variable, held below each model's value."""
+        from scipy import sparse
+
+        ceiling = min(model.linear.sum() + model.objective.sum() for model in models)
+        scale = ceiling or 1.0
+        joined = cls.of_sum(models)
+        objectives = sparse.block_diag([sparse.csr_array(model.objective[None, :] / scale) for model in models])
+        own = sparse.block_array([[joined.own, None], [-objectives, sparse.csr_array(np.ones((len(models), 1)))]])
+        loads = sparse.vstack([joined.loads, sparse.csr_array(np.array([model.linear / scale for model in models]))])
+        objective = np.append(np.zeros(len(joined.objective)), ceiling)
+        return cls(0 * joined.linear, objective, sparse.csr_array(own), sparse.csr_array(loads), joined.exact_on_sets)
+
+    def scaled(self, factor: float) -> "LinearModel":
+        return replace(self, linear=factor * self.linear, objective=factor * self.objective)
+
+    @property
+    def nonzeros(self) -> int:
+        return int(self.own.nnz + self.loads.nnz)

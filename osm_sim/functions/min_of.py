@@ -1,0 +1,78 @@
+"""The worst of several objectives."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Set
+from .base import SetFunction, Tracker, same_items
+from .linear_model import LinearModel
+
+
+class MinOf(SetFunction):
+    """f(x) = min_i functions[i](x), which is not submodular. As a round's function it makes the round robust.
+
+    Its relaxation, if every objective has one, is the least of theirs.
+    """
+
+    def __init__(self, functions: Sequence[SetFunction]) -> None:
+        checked = same_items("MinOf's functions", functions)
+        super().__init__(checked[0].n)
+        self._functions = tuple(objective for function in checked for objective in objectives_of(function))
+
+    @property
+    def functions(self) -> tuple[SetFunction, ...]:
+        return self._functions
+
+    @property
+    def has_relaxation(self) -> bool:
+        return all(function.has_relaxation for function in self._functions)
+
+    @property
+    def is_submodular(self) -> bool:
+        return False
+
+    def tracker(self) -> Tracker:
+        return _MinTracker([function.tracker() for function in self._functions])
+
+    def __mul__(self, factor: float) -> "MinOf":
+        return MinOf([function * factor for function in self._functions])
+
+    __rmul__ = __mul__
+
+    def __repr__(self) -> str:
+        return f"MinOf({list(self._functions)})"
+
+    def _content(self) -> Hashable:
+        return "min", self._functions
+
+    def _value(self, x: Set) -> float:
+        return min(function._value(x) for function in self._functions)
+
+    def _relaxation(self, y: Floats) -> float:
+        return min(function._relaxation(y) for function in self._functions)
+
+    def _supergradient(self, y: Floats) -> Floats:
+        return min(self._functions, key=lambda function: function._relaxation(y))._supergradient(y)
+
+    def _linear_model(self) -> LinearModel:
+        return LinearModel.of_minimum([function._linear_model() for function in self._functions])
+
+
+def objectives_of(function: SetFunction) -> tuple[SetFunction, ...]:
+    return function.functions if isinstance(function, MinOf) else (function,)
+
+
+class _MinTracker(Tracker):
+    def __init__(self, trackers: list[Tracker]) -> None:
+        self._trackers = trackers
+        self.value = min(tracker.value for tracker in trackers)
+
+    def gains(self, items: Ints) -> Floats:
+        values: Floats = np.min([tracker.value + tracker.gains(items) for tracker in self._trackers], axis=0)
+        return values - self.value
+
+    def add(self, item: int) -> None:
+        for tracker in self._trackers:
+            tracker.add(item)
+        self.value = min(tracker.value for tracker in self._trackers)

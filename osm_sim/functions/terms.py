@@ -1,0 +1,138 @@
+"""The sparse storage of a weighted threshold potential, and operations on it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Floats, Ints, Mask
+from ..limits import MAX_NONZEROS, within
+from . import wtp_kernels
+
+
+class Terms(NamedTuple):
+    """Term l is coefficients[l] · min(thresholds[l], load), its load being row l of a CSR matrix times the point.
+
+    A term with a parent (an earlier term; −1 for none) adds the parent's load to its own. Terms so linked have
+    weights and thresholds of 1, and no item twice along a chain. This keeps facility location and influence, whose
+    terms contain one another, linear in size where writing them out is quadratic.
+    """
+
+    starts: Ints
+    items: NDArray[np.int32]
+    weights: Floats
+    thresholds: Floats
+    coefficients: Floats
+    parents: Ints
+
+    @classmethod
+    def of_matrix(cls, rows: Any, thresholds: Floats, coefficients: Floats) -> "Terms":
+        """From a CSR array with sorted indices, each weight clipped to its threshold."""
+        starts = rows.indptr.astype(np.int64)
+        weights = np.minimum(rows.data, np.repeat(thresholds, np.diff(starts)))
+        return cls(
+            starts, rows.indices.astype(np.int32), weights, thresholds, coefficients, np.full(len(thresholds), -1)
+        )
+
+    @classmethod
+    def of_coverage(cls, starts: Ints, items: Any, coefficients: Floats, parents: Ints) -> "Terms":
+        items = items.astype(np.int32, copy=False)
+        return cls(starts, items, np.ones(len(items)), np.ones(len(parents)), coefficients, parents)
+
+    def own_matrix(self, n: int) -> Any:
+        """Each term's own row, without what it inherits."""
+        from scipy import sparse
+
+        return sparse.csr_array((self.weights, self.items, self.starts), shape=(len(self.parents), n), copy=True)
+
+    def parent_matrix(self) -> Any:
+        from scipy import sparse
+
+        children = np.flatnonzero(self.parents >= 0)
+        shape = (len(self.parents),) * 2
+        return sparse.csr_array((np.ones(len(children)), (children, self.parents[children])), shape=shape)
+
+    def full_matrix(self, n: int) -> Any:
+        """The rows written out."""
+        within("the nonzeros of the function written out", int(self.supports(n).sum()), MAX_NONZEROS)
+        rows, ancestors = self.own_matrix(n), self.parent_matrix()
+        while ancestors.nnz:  # doubles the inherited depth each time
+            rows, ancestors = rows + ancestors @ rows, ancestors @ ancestors
+        rows.sort_indices()
+        return rows
+
+    def supports(self, n: int) -> Floats:
+        return wtp_kernels.loads(self.starts, self.items, np.ones(len(self.items)), self.parents, np.ones(n))
+
+    def can_exceed(self, n: int) -> Mask:
+        """The terms that are not linear on the unit cube."""
+        full_loads = wtp_kernels.loads(self.starts, self.items, self.weights, self.parents, np.ones(n))
+        return full_loads > self.thresholds * (1 + wtp_kernels.ROUNDING)
+
+    def split_linear(self, n: int) -> tuple[Floats, "Terms"]:
+        """The sum of the linear terms as a vector, and the other terms scaled to a threshold of 1."""
+        kept = self.can_exceed(n) & (self.coefficients > 0)
+        kept[self.parents >= 0] = True
+        kept[self.parents[self.parents >= 0]] = True
+        term_of = np.repeat(np.arange(len(kept)), np.diff(self.starts))
+        entry_kept = kept[term_of]
+        slopes = self.weights * self.coefficients[term_of]
+        linear = np.bincount(self.items[~entry_kept], slopes[~entry_kept], minlength=n).astype(np.float64)
+        scaled = self._replace(
+            weights=self.weights / self.thresholds[term_of],
+            thresholds=np.ones(len(kept)),
+            coefficients=self.coefficients * np.where(kept, self.thresholds, 0.0),
+        )
+        return linear, scaled._select(kept, np.cumsum(kept) - 1)
+
+    def merged(self, n: int) -> "Terms":
+        """The same function with equal terms made one, and all the linear ones too."""
+        linear, rest = self.split_linear(n)
+        items, weights = rest.items.tobytes(), rest.weights.tobytes()
+        starts = rest.starts.tolist()
+        seen: dict[tuple[int, bytes, bytes], int] = {}
+        new_index: list[int] = []
+        for start, end, parent in zip(starts[:-1], starts[1:], rest.parents.tolist(), strict=True):
+            key = (new_index[parent] if parent >= 0 else -1, items[4 * start : 4 * end], weights[8 * start : 8 * end])
+            new_index.append(seen.setdefault(key, len(seen)))
+        index = np.array(new_index, dtype=np.int64)
+        first = np.zeros(len(index), bool)
+        first[np.unique(index, return_index=True)[1]] = True
+        coefficients = np.bincount(index, rest.coefficients, minlength=len(seen)).astype(np.float64)
+        return concatenate([rest._select(first, index)._replace(coefficients=coefficients), linear_term(linear)])
+
+    def _select(self, kept: Mask, new_index: Ints) -> "Terms":
+        lengths = np.diff(self.starts)
+        entries = np.repeat(kept, lengths)
+        parents = self.parents[kept]
+        return Terms(
+            np.concatenate(([0], np.cumsum(lengths[kept]))),
+            self.items[entries],
+            self.weights[entries],
+            self.thresholds[kept],
+            self.coefficients[kept],
+            np.where(parents >= 0, new_index[parents], -1),
+        )
+
+
+def linear_term(weights: Floats) -> Terms:
+    items = np.flatnonzero(weights).astype(np.int32)
+    return Terms(np.array([0, len(items)]), items, weights[items], np.array([np.inf]), np.ones(1), np.array([-1]))
+
+
+def concatenate(parts: Sequence[Terms]) -> Terms:
+    """The terms of a sum."""
+    starts, items, weights, thresholds, coefficients, parents = zip(*parts, strict=True)
+    counts = np.array([len(own) for own in parents])
+    entries = np.array([len(own) for own in items])
+    ends = np.concatenate([own[1:] for own in starts]) + np.repeat(np.cumsum(entries) - entries, counts)
+    all_parents = np.concatenate(parents)
+    return Terms(
+        np.concatenate(([0], ends)),
+        np.concatenate(items),
+        np.concatenate(weights),
+        np.concatenate(thresholds),
+        np.concatenate(coefficients),
+        np.where(all_parents >= 0, all_parents + np.repeat(np.cumsum(counts) - counts, counts), -1),
+    )

@@ -1,0 +1,115 @@
+"""Value, supergradient and marginal gains of a WTP, each in time linear in its storage (see `terms.Terms`)."""
+
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Set
+from .._jit import kernel
+
+ROUNDING = 1e-12
+# A term this close above its threshold, relatively, is at it, and still counts in the supergradient.
+_AT_THRESHOLD = 1e-9
+
+
+@kernel
+def loads(starts: Ints, items: Any, weights: Floats, parents: Ints, y: Any) -> Floats:
+    result = np.empty(len(parents))
+    for term in range(len(parents)):
+        load = result[parents[term]] if parents[term] >= 0 else 0.0
+        for entry in range(starts[term], starts[term + 1]):
+            load += weights[entry] * y[items[entry]]
+        result[term] = load
+    return result
+
+
+@kernel
+def value(
+    starts: Ints, items: Any, weights: Floats, thresholds: Floats, coefficients: Floats, parents: Ints, y: Any
+) -> float:
+    load = loads(starts, items, weights, parents, y)
+    total = 0.0
+    for term in range(len(parents)):
+        total += coefficients[term] * min(thresholds[term], load[term])
+    return total
+
+
+@kernel
+def supergradient(
+    starts: Ints, items: Any, weights: Floats, thresholds: Floats, coefficients: Floats, parents: Ints, y: Floats
+) -> Floats:
+    load = loads(starts, items, weights, parents, y)
+    slopes = np.zeros(len(parents))
+    gradient = np.zeros(len(y))
+    for term in range(len(parents) - 1, -1, -1):
+        slope = slopes[term]
+        if load[term] <= thresholds[term] * (1 + _AT_THRESHOLD):
+            slope += coefficients[term]
+        for entry in range(starts[term], starts[term + 1]):
+            gradient[items[entry]] += slope * weights[entry]
+        if parents[term] >= 0:
+            slopes[parents[term]] += slope
+    return gradient
+
+
+@kernel
+def uncovered_below(coefficients: Floats, parents: Ints, load: Floats) -> Floats:
+    """For each term, the worth of its descendants that nothing covers yet."""
+    below = np.zeros(len(parents))
+    for term in range(len(parents) - 1, -1, -1):
+        if parents[term] >= 0 and load[term] == 0:
+            below[parents[term]] += below[term] + coefficients[term]
+    return below
+
+
+@kernel
+def gains(
+    starts: Ints, items: Any, weights: Floats, thresholds: Floats, coefficients: Floats, parents: Ints, x: Set
+) -> Floats:
+    load = loads(starts, items, weights, parents, x)
+    below = uncovered_below(coefficients, parents, load)
+    result = np.zeros(len(x))
+    for term in range(len(parents)):
+        room = thresholds[term] - load[term]
+        if room > 0:
+            for entry in range(starts[term], starts[term + 1]):
+                if x[items[entry]] == 0:
+                    result[items[entry]] += coefficients[term] * min(room, weights[entry]) + below[term]
+    return result
+
+
+@kernel
+def column_gains(
+    starts: Any, terms: Any, weights: Floats, room: Floats, coefficients: Floats, below: Floats, items: Ints
+) -> Floats:
+    """Gains of a few items, from the matrix by columns and the room left under each threshold."""
+    result = np.zeros(len(items))
+    for place in range(len(items)):
+        for entry in range(starts[items[place]], starts[items[place] + 1]):
+            term = terms[entry]
+            result[place] += coefficients[term] * min(room[term], weights[entry]) + below[term]
+    return result
+
+
+@kernel
+def cover_descendants(parents: Ints, room: Floats) -> None:
+    for term in range(len(parents)):
+        if parents[term] >= 0 and room[parents[term]] == 0:
+            room[term] = 0.0
+
+
+@kernel
+def degree(starts: Ints, items: Any, weights: Floats, thresholds: Floats, coefficients: Floats, parents: Ints) -> int:
+    """The most items in a term that is worth something and can exceed its threshold; 1 if there is none."""
+    sizes, full_loads = np.empty(len(parents), np.int64), np.empty(len(parents))
+    largest = 1
+    for term in range(len(parents)):
+        sizes[term], full_loads[term] = starts[term + 1] - starts[term], 0.0
+        for entry in range(starts[term], starts[term + 1]):
+            full_loads[term] += weights[entry]
+        if parents[term] >= 0:
+            sizes[term] += sizes[parents[term]]
+            full_loads[term] += full_loads[parents[term]]
+        if coefficients[term] > 0 and full_loads[term] > thresholds[term] * (1 + ROUNDING):
+            largest = max(largest, sizes[term])
+    return largest

@@ -1,0 +1,1 @@
+"""The simulation loop and its contracts, comparators, regret and the policy checker."""

@@ -1,0 +1,17 @@
+"""Sizes past which osm-sim refuses at once rather than run out of memory or time."""
+
+from .errors import InputError
+
+MAX_ITEMS = 10_000_000
+MAX_ROUNDS = 100_000_000
+MAX_PLAY_CELLS = 4_000_000_000  # rounds × items: a run keeps every play, a byte an item
+MAX_NONZEROS = 200_000_000  # of one function
+MAX_RUNS = 1_000_000
+MAX_LP_NONZEROS = 20_000_000
+MAX_FILE_BYTES = 2 * 1024**3  # after decompression
+
+
+def within(what: str, size: int, limit: int) -> int:
+    if size > limit:
+        raise InputError(f"{what}: {size:,} is above the limit of {limit:,}")
+    return size

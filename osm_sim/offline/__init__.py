@@ -1,0 +1,1 @@
+"""Offline solvers: the greedy family, robust and adaptive selection."""

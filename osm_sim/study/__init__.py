@@ -1,0 +1,1 @@
+"""Experiment files, sweeps, the result store, figures and the report."""
