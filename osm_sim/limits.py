@@ -8,7 +8,7 @@ MAX_PLAY_CELLS = 4_000_000_000  # rounds × items: a run keeps every play, a byt
 MAX_NONZEROS = 200_000_000  # of one function
 MAX_RUNS = 1_000_000
 MAX_LP_NONZEROS = 20_000_000
-MAX_FILE_BYTES = 2 * 1024**3  # after decompression
+MAX_FILE_BYTES = 1024**3  # after decompression
 
 
 def within(what: str, size: int, limit: int) -> int:

@@ -7,7 +7,7 @@ from scipy import sparse
 from support import all_sets, exact_multilinear, random_wtp, seeds
 
 import osm_sim as osm
-from osm_sim.functions.sums import weighted_sum
+from osm_sim.functions.sums import merged
 
 N = 6
 
@@ -101,9 +101,9 @@ def test_sampled_extension_is_within_its_standard_error(rng, as_oracle):
 def test_sums_scale_and_merge(seed):
     rng = np.random.default_rng(seed)
     f, g, y = mixed(rng), mixed(rng), cube_point(rng)
-    merged = weighted_sum([f, g, f], [1, 2, 3], merge=True)
-    assert merged.relaxation(y) == pytest.approx(4 * f.relaxation(y) + 2 * g.relaxation(y))
-    assert len(merged.thresholds) <= len(f.thresholds) + len(g.thresholds) + 1
+    compact = merged(f + 2 * g + osm.WTP(3 * f.weights, 3 * f.thresholds, f.coefficients))
+    assert compact.relaxation(y) == pytest.approx(4 * f.relaxation(y) + 2 * g.relaxation(y))
+    assert len(merged(f + g + (f + g) * 2).thresholds) <= len(f.thresholds) + len(g.thresholds) + 1
     assert (sum([f, np.float64(2) * g]) / 4).relaxation(y) == pytest.approx(f.relaxation(y) / 4 + g.relaxation(y) / 2)
 
 

@@ -36,6 +36,8 @@ class Inequalities:
 class Constraint(ABC):
     """An immutable family of feasible subsets of n items that holds the subsets of each of its members."""
 
+    _fully_described = True  # by `_inequalities`, so that `_cuts` never finds any
+
     def __init__(self, n: int) -> None:
         self._n = _checks.item_count(n)
 

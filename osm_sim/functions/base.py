@@ -135,6 +135,11 @@ class SetFunction(ABC):
     def _identity(self) -> Hashable:
         return self._n, self._content()
 
+    @property
+    def _has_closed_form(self) -> bool:
+        """Whether the multilinear extension needs no sampling."""
+        return False
+
     def _gains(self, x: Set) -> Floats:
         tracker = self.tracker()
         for item in np.flatnonzero(x):

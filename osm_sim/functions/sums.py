@@ -1,40 +1,87 @@
 """Sums of set functions with non-negative weights."""
 
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from .._arrays import Floats, Ints, Rng, Set
+from ..errors import InputError
 from .base import SetFunction, Tracker, same_items
 from .linear_model import LinearModel
-from .terms import concatenate
+from .min_of import MinOf, objectives_of
+from .terms import Terms, concatenate
 from .wtp import WTP
 
+Parts = tuple[tuple[SetFunction, float], ...]
 
-def weighted_sum(functions: Sequence[SetFunction], weights: Sequence[float], merge: bool = False) -> SetFunction:
-    """Σ weights[i] · functions[i]. WTP parts become one WTP, whose equal terms `merge` makes one."""
-    n = same_items("the functions of a sum", functions)[0].n
-    potentials = []
-    others: dict[SetFunction, float] = {}
-    for function, weight in zip(functions, weights, strict=True):
-        for part, factor in function.parts if isinstance(function, Sum) else [(function, 1.0)]:
-            if isinstance(part, WTP):
-                potentials.append(part._terms._replace(coefficients=weight * factor * part._terms.coefficients))
-            else:
-                others[part] = others.get(part, 0.0) + weight * factor
-    if potentials:
-        terms = concatenate(potentials)
-        potential = WTP._of_terms(terms.merged(n) if merge else terms, n)
-        if not others:
-            return potential
-        others[potential] = 1.0
-    return Sum(tuple(others.items()))
+
+def weighted_sum(functions: Sequence[SetFunction], weights: Sequence[float]) -> SetFunction:
+    """Σ weights[i] · functions[i], which is a WTP if they all are."""
+    parts = tuple(
+        (part, float(weight) * factor)
+        for function, weight in zip(same_items("the functions of a sum", functions), weights, strict=True)
+        for part, factor in summands(function)
+    )
+    return WTPSum(parts) if all(isinstance(part, WTP) for part, _ in parts) else Sum(parts)
+
+
+def summands(function: SetFunction) -> Parts:
+    return function.parts if isinstance(function, Sum | WTPSum) else ((function, 1.0),)
+
+
+def merged(function: SetFunction) -> SetFunction:
+    """The same function made compact: equal summands become one, and so do all the equal terms of its WTP parts."""
+    weights: dict[SetFunction, float] = {}
+    for part, weight in summands(function):
+        weights[part] = weights.get(part, 0.0) + weight
+    potentials = tuple((part, weight) for part, weight in weights.items() if isinstance(part, WTP))
+    others = tuple((part, weight) for part, weight in weights.items() if not isinstance(part, WTP))
+    if not potentials:
+        return Sum(others)
+    potential = WTP._of_terms(WTPSum(potentials)._terms.merged(function.n), function.n)
+    return Sum((*others, (potential, 1.0))) if others else potential
+
+
+def blend(functions: Sequence[SetFunction], weights: Sequence[float]) -> SetFunction:
+    """A weighted sum that combines robust functions objective by objective, so that it is robust too."""
+    if not any(isinstance(function, MinOf) for function in functions):
+        return weighted_sum(functions, weights)
+    collections = [objectives_of(function) for function in functions]
+    if len({len(objectives) for objectives in collections}) > 1:
+        raise InputError("robust functions can be blended only if they have equally many objectives")
+    return MinOf([weighted_sum(column, weights) for column in zip(*collections, strict=True)])
+
+
+def mean(functions: Sequence[SetFunction]) -> SetFunction:
+    """The compact, equal blend of some functions."""
+    if len(functions) == 1:
+        return functions[0]
+    total = blend(functions, [1 / len(functions)] * len(functions))
+    return MinOf([merged(part) for part in total.functions]) if isinstance(total, MinOf) else merged(total)
+
+
+class WTPSum(WTP):
+    """A sum of WTPs. It remembers them, so that solvers can share one summand among several objectives."""
+
+    def __init__(self, parts: Parts) -> None:
+        SetFunction.__init__(self, parts[0][0].n)
+        self.parts = parts
+
+    def tracker(self) -> Tracker:
+        # A few summands keep their own trackers, which may be much faster than one over the joined terms.
+        return _SumTracker(self.parts) if len(self.parts) <= 4 else super().tracker()
+
+    @cached_property
+    def _terms(self) -> Terms:  # type: ignore[override]
+        own = [(part._terms, weight) for part, weight in self.parts if isinstance(part, WTP)]
+        return concatenate([terms._replace(coefficients=weight * terms.coefficients) for terms, weight in own])
 
 
 class Sum(SetFunction):
     """A weighted sum that is not a WTP."""
 
-    def __init__(self, parts: tuple[tuple[SetFunction, float], ...]) -> None:
+    def __init__(self, parts: Parts) -> None:
         super().__init__(parts[0][0].n)
         self.parts = parts
 
@@ -51,7 +98,11 @@ class Sum(SetFunction):
         return all(part.is_submodular for part, _ in self.parts)
 
     def tracker(self) -> Tracker:
-        return _SumTracker([(part.tracker(), weight) for part, weight in self.parts])
+        return _SumTracker(self.parts)
+
+    @property
+    def _has_closed_form(self) -> bool:
+        return all(part._has_closed_form for part, _ in self.parts)
 
     def _content(self) -> Hashable:
         return "sum", self.parts
@@ -81,9 +132,9 @@ class Sum(SetFunction):
 
 
 class _SumTracker(Tracker):
-    def __init__(self, parts: list[tuple[Tracker, float]]) -> None:
-        self._parts = parts
-        self.value = sum(weight * part.value for part, weight in parts)
+    def __init__(self, parts: Parts) -> None:
+        self._parts = [(part.tracker(), weight) for part, weight in parts]
+        self.value = sum(weight * part.value for part, weight in self._parts)
 
     def gains(self, items: Ints) -> Floats:
         return _total([weight * part.gains(items) for part, weight in self._parts])

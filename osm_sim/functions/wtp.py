@@ -70,7 +70,7 @@ class WTP(SetFunction):
         return _WTPTracker(self._terms, self._columns)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}(n={self._n}, terms={len(self._terms.parents)})"
+        return f"WTP(n={self._n}, terms={len(self._terms.parents)})"
 
     @cached_property
     def _alpha(self) -> float:
@@ -84,6 +84,10 @@ class WTP(SetFunction):
     @cached_property
     def _kinds(self) -> Ints:
         return multilinear_kernels.classify(self._terms, self._n)
+
+    @property
+    def _has_closed_form(self) -> bool:
+        return bool((self._kinds != multilinear_kernels.SAMPLED).all())
 
     def _content(self) -> Hashable:
         return digest(*self._terms)

@@ -1,0 +1,1 @@
+"""Online convex learners over a base polytope: a geometry, a step size and an update rule."""

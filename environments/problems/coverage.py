@@ -1,0 +1,80 @@
+"""Weighted coverage, and concave functions of a weighted count."""
+
+from collections.abc import Collection, Hashable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from osm_sim import _checks
+from osm_sim._arrays import Rng
+from osm_sim.errors import InputError
+from osm_sim.functions.sums import merged
+from osm_sim.functions.wtp import WTP, Modular
+from osm_sim.harness.problem import Problem
+from osm_sim.harness.registry import register_problem
+from osm_sim.limits import MAX_NONZEROS, within
+
+
+def weighted_coverage(
+    sets: Sequence[Collection[Hashable]], weights: Mapping[Hashable, float] | Sequence[float] | None = None
+) -> WTP:
+    """Item j covers the elements sets[j], and a covered element e earns weights[e], or 1.
+
+    >>> weighted_coverage([{"a", "b"}, {"b", "c"}], {"a": 1, "b": 2, "c": 4})([1, 1])
+    7.0
+    """
+    from scipy import sparse
+
+    holders: dict[Hashable, set[int]] = {}
+    for item, elements in enumerate(sets):
+        for element in sorted(elements, key=repr):  # a set's own order changes from process to process
+            holders.setdefault(element, set()).add(item)
+    try:
+        worth = [1.0 if weights is None else weights[element] for element in holders]  # type: ignore[call-overload]
+    except (LookupError, TypeError) as error:
+        raise InputError(f"weights has no entry for an element of the sets: {error}") from None
+    items = [item for own in holders.values() for item in own]
+    starts = np.cumsum([0, *map(len, holders.values())])
+    covers = sparse.csr_array((np.ones(len(items)), np.array(items, int), starts), shape=(len(holders), len(sets)))
+    return WTP(covers, 1.0, _checks.non_negative("weights", worth))
+
+
+def concave_over_modular(weights: ArrayLike, kinks: ArrayLike, slopes: ArrayLike) -> WTP:
+    """φ(weights · x), where φ(0) = 0 and φ has slopes[i] up to kinks[i], and the last of `slopes` ever after.
+
+    >>> concave_over_modular([1, 2, 3], kinks=[2], slopes=[1, 0.5])([1, 0, 1])
+    3.0
+    """
+    loads = _checks.non_negative("weights", weights, 1)
+    bends, rates = _checks.non_negative("kinks", kinks, 1), _checks.non_negative("slopes", slopes, 1)
+    if len(rates) != len(bends) + 1:
+        raise InputError(f"{len(bends)} kinks need {len(bends) + 1} slopes, not {len(rates)}")
+    if (np.diff(bends, prepend=0) <= 0).any() or (np.diff(rates) > 0).any():
+        raise InputError("for a concave function the kinks must be positive and rise, and the slopes must not rise")
+    return WTP(np.tile(loads, (len(rates), 1)), np.append(bends, np.inf), -np.diff(rates, append=0))
+
+
+@register_problem("synth-wc")
+def synth_wc(
+    rng: Rng, discs: int = 20, scales: Sequence[float] = (1, 1), side: int = 30, radii: Sequence[float] = (4, 8)
+) -> Problem:
+    """SynthWC: random discs on a grid, split among objectives that each count the points that their discs cover.
+
+    There is an objective for each of `scales`, which is what a point is worth to it.
+    """
+    n, side = _checks.item_count(discs), _checks.whole("side", side, 1)
+    within("grid points × discs", side**2 * n, MAX_NONZEROS)
+    span = _checks.non_negative("radii", radii, 1)
+    if len(span) != 2 or span[0] > span[1]:
+        raise InputError(f"radii must be the least and the greatest radius, not {radii!r}")
+    points = np.indices((side, side)).reshape(2, -1, 1)
+    covers = np.hypot(*(points - rng.uniform(0, side - 1, (2, 1, n)))) <= rng.uniform(span[0], span[1], n)
+    worth = _checks.non_negative("scales", scales, 1)
+    owners = rng.permutation(n) % _checks.whole("the number of scales", len(worth), 1)
+    return Problem([merged(WTP(covers * (owners == owner), 1.0, scale)) for owner, scale in enumerate(worth)])
+
+
+@register_problem("modular")
+def _modular(weights: ArrayLike) -> Problem:
+    """Linear functions written out: a row of item weights for each."""
+    return Problem([Modular(row) for row in _checks.non_negative("weights", weights, 2)])

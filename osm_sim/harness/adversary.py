@@ -1,0 +1,120 @@
+"""The contract of an adversary: a Gymnasium environment that commits to a function before each play."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import gymnasium
+import numpy as np
+from gymnasium import spaces
+
+from .. import _checks
+from .._arrays import Set
+from ..constraints.base import Constraint, a_constraint
+from ..errors import InputError
+from ..functions.base import SetFunction, on_items, same_items
+from ..functions.min_of import MinOf
+from ..functions.wtp import zero_function
+from ..limits import MAX_ROUNDS, within
+from .policy import Setting
+from .spaces import FeasibleSets, Functions
+
+
+class InfeasiblePlay(InputError):
+    """A play that is not a feasible set."""
+
+
+class Adversary(gymnasium.Env[dict[str, Any], Any], ABC):
+    """Subclasses define `choose`, and `start` and `observe` if they keep state.
+
+    An observation holds "round", the number of rounds played, and "function", the last one's (zero at first).
+    `functions`, all those that can come, lets a policy that does not fit one of them be refused before round 1.
+    """
+
+    # What the sequence of functions depends on. The less it is, the more runs share one comparator.
+    depends_on: Literal["nothing", "seed", "plays"] = "plays"
+
+    def __init__(
+        self, constraint: Constraint, horizon: int, *, copies: int = 1, functions: Sequence[SetFunction] | None = None
+    ) -> None:
+        self.constraint = a_constraint(constraint)
+        self.horizon = within("the horizon", _checks.whole("horizon", horizon, 1), MAX_ROUNDS)
+        self.copies = _checks.whole("copies", copies, 1)
+        self.functions = () if functions is None else same_items("functions", functions, constraint.n)
+        self.action_space = FeasibleSets(constraint, self.copies)
+        self.observation_space = spaces.Dict(round=spaces.Discrete(self.horizon + 1), function=Functions(constraint.n))
+        self._nothing = zero_function(constraint.n)
+        # The harness and the wrappers read these; no policy sees them.
+        self._round = self.horizon
+        self._coming: SetFunction = self._nothing
+        self._last: tuple[SetFunction, Set, float] = self._nothing, np.zeros(constraint.n, np.int8), 0.0
+
+    @abstractmethod
+    def choose(self, t: int) -> SetFunction:
+        """The function of round t, counted from 0. All randomness must come from `self.np_random`."""
+
+    def start(self) -> None:
+        """Forget everything, before a run."""
+
+    def observe(self, play: Set) -> None:
+        """See a play, before choosing the next round's function."""
+
+    @property
+    def setting(self) -> Setting:
+        """What a policy may know. Without `functions`, it goes by the first round's, so reset first."""
+        functions = self.functions or (self._coming,)
+        relaxation = all(function.has_relaxation for function in functions)
+        robust = any(isinstance(function, MinOf) for function in functions)
+        return Setting(self.constraint, self.horizon, self.copies, relaxation=relaxation, robust=robust)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
+        super().reset(seed=None if seed is None else _checks.whole("seed", seed))
+        self._round, self._last = 0, (self._nothing, np.zeros(self.constraint.n, np.int8), 0.0)
+        self.start()
+        self._commit()
+        return {"round": 0, "function": self._nothing}, {}
+
+    def step(self, action: Any) -> tuple[dict[str, Any], float, bool, bool, dict[str, Any]]:
+        if self._round == self.horizon:
+            raise gymnasium.error.ResetNeeded("no round is left to play; call reset()")
+        play, function = self._checked(action), self._coming
+        reward = function._value(play)
+        self._last = function, play, reward
+        self._round += 1
+        self.observe(play)
+        self._commit()
+        return {"round": self._round, "function": function}, reward, self._round == self.horizon, False, {}
+
+    def _commit(self) -> None:
+        function = self.choose(self._round) if self._round < self.horizon else self._nothing
+        if function is not self._coming:
+            self._coming = on_items(f"the function of round {self._round + 1}", function, self.constraint.n)
+
+    def _checked(self, action: Any) -> Set:
+        try:
+            play = _checks.item_set(action, self.constraint.n).copy()
+        except InputError as error:
+            raise InfeasiblePlay(f"in round {self._round + 1}, {error}") from None
+        if not self.constraint._is_feasible(play, self.copies):
+            wanted = "feasible" if self.copies == 1 else f"a union of {self.copies} feasible sets"
+            items = np.array2string(np.flatnonzero(play), separator=", ", threshold=20, max_line_width=1000)
+            raise InfeasiblePlay(
+                f"in round {self._round + 1}, the play {items} is infeasible: not {wanted} under {self.constraint!r}"
+            )
+        return play
+
+
+def adversary_of(env: Any) -> Adversary:
+    """The adversary under any wrappers."""
+    adversary = getattr(env, "unwrapped", None)
+    if not isinstance(adversary, Adversary):
+        raise InputError(f"expected an osm.Adversary, with or without wrappers, not {env!r}")
+    return adversary
+
+
+def stream(seed: int | None, owner: Literal["policy", "reward noise", "prediction noise", "problem"]) -> Any:
+    """A generator for one owner, independent of the others' and of the adversary's under the same seed."""
+    key = ("policy", "reward noise", "prediction noise", "problem").index(owner)
+    return np.random.default_rng(np.random.SeedSequence(None if seed is None else int(seed), spawn_key=(key,)))

@@ -1,0 +1,44 @@
+"""A problem: the functions that adversaries draw on, and what is known of their items."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _checks
+from .._arrays import Rng
+from ..errors import InputError
+from ..functions.base import SetFunction, same_items
+from ..limits import MAX_ROUNDS, within
+from . import registry
+from .adversary import stream
+
+DEFAULT_HORIZON = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    functions: Sequence[SetFunction]
+    sample: Callable[[Rng], SetFunction] | None = None  # draws a fresh function, where that is possible
+    labels: Sequence[Any] | None = None  # a name for each item
+    parts: Sequence[Any] | None = None  # each item's part, for a partition constraint
+    edges: Sequence[tuple[Any, Any]] | None = None  # each item's two ends, for a graphic constraint
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "functions", same_items("a problem's functions", self.functions))
+        for name in "labels", "parts", "edges":
+            if (values := getattr(self, name)) is not None and len(values) != self.n:
+                raise InputError(f"a problem of {self.n} items has {len(values)} {name}")
+
+    @property
+    def n(self) -> int:
+        return self.functions[0].n
+
+
+def make_problem(kind: str, /, *, seed: int = 0, horizon: int = DEFAULT_HORIZON, **parameters: Any) -> Problem:
+    """A registered problem, as an experiment file would build it. `osm-sim list` shows kinds and parameters."""
+    rng = stream(_checks.whole("the problem's seed", seed), "problem")
+    rounds = within("the horizon", _checks.whole("horizon", horizon, 1), MAX_ROUNDS)
+    problem = registry.problems.build(kind, parameters, rng=rng, horizon=rounds)
+    if not isinstance(problem, Problem):
+        raise InputError(f"the problem {kind} must return an osm.Problem, not {type(problem).__name__}")
+    return problem

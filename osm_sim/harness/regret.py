@@ -1,0 +1,67 @@
+"""α-regret: α times the comparator's reward so far, less the policy's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks
+from .._arrays import Floats
+from ..errors import InputError
+from .optimum import Optimum
+from .simulate import Run
+
+
+def regret(run: Run | Sequence[Run], best: Optimum, alpha: float | None = None, *, fractional: bool = False) -> Floats:
+    """The cumulative α-regret after each round, against a static or a dynamic optimum.
+
+    `alpha` defaults to the instance's own. Several runs on the same functions give the expected regret: in robust
+    rounds the mean over them is taken inside the minimum over objectives.
+    """
+    runs = [run] if isinstance(run, Run) else list(run)
+    if not runs:
+        raise InputError("regret needs at least one run")
+    for own in runs:
+        if len(own.rewards) != len(best.rewards):
+            raise InputError(f"the run has {len(own.rewards)} rounds but the comparator has {len(best.rewards)}")
+    if any(ours != theirs for own in runs[1:] for ours, theirs in zip(runs[0].functions, own.functions, strict=True)):
+        raise InputError("these runs met different functions, so each needs a comparator of its own")
+    rewards = np.array([own.fractional_rewards if fractional else own.rewards for own in runs])
+    if not fractional and runs[0].objective_rewards is not None:
+        rewards = robust_credit(np.array([own.objective_rewards for own in runs]))
+    return np.cumsum(_share(runs[0], alpha) * best.rewards - rewards.mean(axis=0))
+
+
+def robust_credit(objective_rewards: Floats) -> Floats:
+    """From runs × rounds × objectives, each run's reward for the objective that does worst on average."""
+    worst = np.nanargmin(objective_rewards.mean(axis=0), axis=1)
+    return objective_rewards[:, np.arange(len(worst)), worst]
+
+
+@dataclass(frozen=True, eq=False)
+class OptimisticRegret:
+    """Cumulative curves. `bound` holds for `fractional_regret`; `alpha_bound` for the expectation of `regret`."""
+
+    regret: Floats
+    fractional_regret: Floats  # with α = 1
+    prediction_error: Floats  # Σ ‖g − p‖²_*, where p = 0 for a policy that takes no predictions
+    bound: Floats  # infinite where the theorem promises nothing
+    alpha_bound: Floats
+
+
+def optimistic_regret(run: Run, best: Optimum, alpha: float | None = None) -> OptimisticRegret:
+    """Regret beside the prediction error and the theorem's bound, for a run of a RAOCO policy."""
+    if run._bound is None:
+        raise InputError(f"{run.policy} has no bound in terms of prediction error; RAOCO's learners do")
+    bound = run._bound.curve(best.path_length)
+    return OptimisticRegret(
+        regret(run, best, alpha),
+        regret(run, best, 1.0, fractional=True),
+        np.cumsum(run._bound.errors),
+        bound,
+        _share(run, alpha) * bound,
+    )
+
+
+def _share(run: Run, alpha: float | None) -> float:
+    return run.alpha if alpha is None else _checks.number("alpha", alpha, 0, 1)

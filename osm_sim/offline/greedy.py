@@ -1,0 +1,169 @@
+"""The greedy family. Each rule adds one feasible set to a search, an item at a time."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Mask, Rng
+from ..constraints.base import Builder, Constraint
+from ..constraints.intersection import MatroidIntersection
+from ..constraints.knapsack import Knapsack
+from ..constraints.matroid import Matroid
+from ..constraints.partition import PartitionMatroid
+from ..functions.base import Tracker
+
+
+class Search:
+    """A growing set, and for each item the last gain seen, which by submodularity bounds its gain now."""
+
+    def __init__(self, tracker: Tracker, constraint: Constraint, lazy: bool = True) -> None:
+        self.tracker, self.constraint = tracker, constraint
+        self.lazy = lazy  # whether old gains may be trusted as bounds
+        self.chosen = np.zeros(constraint.n, bool)
+        self.bounds = np.full(constraint.n, np.inf)
+        self.fresh = np.zeros(constraint.n, bool)
+        self.evaluations = 0
+
+    def refresh(self, items: Ints) -> Floats:
+        """The gains of some items now."""
+        stale = items[~self.fresh[items]]
+        if stale.size:
+            self.bounds[stale] = self.tracker.gains(stale)
+            self.fresh[stale] = True
+            self.evaluations += stale.size
+        return self.bounds[items]
+
+    def best(self, items: Ints, costs: Floats | None = None) -> int:
+        """The one of `items`, which are sorted, with the most gain (per cost). Ties go to the lower index."""
+        scale = np.ones(len(items)) if costs is None else costs[items]
+        if not self.lazy:
+            return int(items[np.argmax(self.refresh(items) / scale)])
+        scores = self.bounds[items] / scale
+        top = int(np.argmax(scores))
+        record = scores[top] = self.refresh(items[top : top + 1])[0] / scale[top]
+        rivals = np.flatnonzero(scores >= record)
+        rivals = rivals[np.argsort(-scores[rivals], kind="stable")]
+        batch = 2  # doubling wastes few evaluations and few calls alike
+        while rivals.size and scores[rivals[0]] >= record and scores[rivals[0]] > 0:
+            some, rivals = rivals[:batch], rivals[batch:]
+            some = some[scores[some] >= record]
+            scores[some] = self.refresh(items[some]) / scale[some]
+            record = max(record, scores[some].max())
+            batch *= 2
+        return int(items[np.argmax(scores)])
+
+    def add(self, item: int) -> None:
+        self.tracker.add(item)
+        self.chosen[item] = True
+        self.bounds[item] = 0.0
+        self.fresh = self.chosen.copy()
+
+    def outside(self) -> Ints:
+        return np.flatnonzero(~self.chosen)
+
+    def upper_bound(self, refresh: bool = False) -> float:
+        """No feasible set is worth more than this one plus the heaviest feasible set of gains."""
+        if refresh:
+            self.refresh(self.outside())
+        if np.isinf(self.bounds).any():
+            return math.inf
+        return self.tracker.value + self.constraint._weight_bound(np.maximum(self.bounds, 0.0))
+
+
+Rule: TypeAlias = Callable[[Search], Iterator[int]]  # yields each item once it is added
+
+
+def _grow(search: Search, builder: Builder, pick: Callable[[Ints], int]) -> Iterator[int]:
+    candidates = search.outside()
+    while (candidates := candidates[builder.can_add(candidates)]).size:
+        item = pick(candidates)
+        builder.add(item)
+        search.add(item)
+        candidates = candidates[candidates != item]
+        yield item
+
+
+def greedy(search: Search) -> Iterator[int]:
+    return _grow(search, search.constraint.builder(), search.best)
+
+
+def gain_per_cost(search: Search, overspend: bool = False) -> Iterator[int]:
+    """For a knapsack. With `overspend` the item that breaks the budget is still taken, and is the last."""
+    knapsack = search.constraint
+    assert isinstance(knapsack, Knapsack)
+    builder = _Overspender(knapsack) if overspend else knapsack.builder()
+    return _grow(search, builder, lambda items: search.best(items, knapsack._costs))
+
+
+class _Overspender(Builder):
+    def __init__(self, knapsack: Knapsack) -> None:
+        self._knapsack, self._spent = knapsack, 0.0
+
+    def can_add(self, items: Ints) -> Mask:
+        return (self._knapsack._costs[items] <= self._knapsack._room) & (self._spent < self._knapsack.budget)
+
+    def add(self, item: int) -> None:
+        self._spent += self._knapsack._costs[item]
+
+
+def threshold_greedy(search: Search, delta: float) -> Iterator[int]:
+    """Take whatever gains at least a threshold, which falls by 1 − δ from the best gain d to δd/n."""
+    builder = search.constraint.builder()
+    candidates = search.outside()
+    candidates = candidates[builder.can_add(candidates)]
+    if not candidates.size:
+        return
+    threshold = float(search.bounds[search.best(candidates)])
+    floor = delta * threshold / search.constraint.n
+    while candidates.size and threshold > 0:
+        hopefuls = candidates[search.bounds[candidates] >= threshold] if search.lazy else candidates
+        batch = 1
+        while hopefuls.size:
+            passing = np.flatnonzero(search.refresh(hopefuls[:batch]) >= threshold)
+            if not passing.size:
+                hopefuls, batch = hopefuls[batch:], 2 * batch
+                continue
+            item = int(hopefuls[passing[0]])
+            builder.add(item)
+            search.add(item)
+            yield item
+            candidates = candidates[candidates != item]
+            candidates = candidates[builder.can_add(candidates)]
+            hopefuls, batch = np.intersect1d(hopefuls[passing[0] + 1 :], candidates, assume_unique=True), 1
+        if threshold <= floor or not candidates.size:
+            return
+        best_left = (search.bounds[candidates] if search.lazy else search.refresh(candidates)).max()
+        if best_left <= 0:
+            return
+        # Thresholds that no item can reach are skipped, or a tiny δ would take for ever.
+        falls = max(1, math.ceil(math.log(best_left / threshold) / math.log1p(-delta)))
+        threshold = max(min(threshold * (1 - delta) ** falls, best_left), floor)
+
+
+def stochastic_greedy(search: Search, epsilon: float, rng: Rng) -> Iterator[int]:
+    """Take the best of (size / capacity) · ln(1/ε) random items from each part that has room."""
+    constraint = search.constraint
+    if isinstance(constraint, PartitionMatroid):
+        parts, per_pick = constraint._parts, constraint._sizes / np.maximum(constraint._capacities, 1)
+    else:
+        parts = np.zeros(constraint.n, np.int64)
+        per_pick = np.array([constraint.n / max(int(constraint.sample(rng).sum()), 1)])
+    quotas = np.ceil(per_pick * math.log(1 / epsilon))
+
+    def pick(candidates: Ints) -> int:
+        shuffled = rng.permutation(candidates)
+        grouped = shuffled[np.argsort(parts[shuffled], kind="stable")]
+        own = parts[grouped]
+        place_in_part = np.arange(len(grouped)) - np.searchsorted(own, own)
+        return search.best(np.sort(grouped[place_in_part < quotas[own]]))
+
+    return _grow(search, constraint.builder(), pick)
+
+
+def greedy_guarantee(constraint: Constraint) -> float:
+    """The share of the best gain that one greedy pass is sure of."""
+    if isinstance(constraint, MatroidIntersection):
+        return 1 / (len(constraint.matroids) + 1)
+    return 0.5 if isinstance(constraint, Matroid) else 0.0

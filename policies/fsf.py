@@ -1,0 +1,34 @@
+"""The fixed-share forecaster for submodular rewards: Matsuoka, Ito and Ohsaka, 2021."""
+
+from osm_sim import _checks
+from osm_sim._arrays import Rng, Set
+from osm_sim.harness.policy import Observation, Policy, Setting
+from osm_sim.harness.registry import register_policy
+
+from .slots import Experts, Slots
+
+
+@register_policy("fsf")
+class FixedShareForecaster(Policy):
+    """r fixed-share experts draw in turn, each rewarded with the marginal gains on the draws before it.
+
+    It tracks a shifting optimum up to 1 − 1/e. Two experts may draw the same item. `gamma` defaults to 1/T.
+    """
+
+    needs = ("full-information", "single-objective", "uniform-matroid")
+
+    def __init__(self, eta: float | None = None, gamma: float | None = None) -> None:
+        self.eta = _checks.optional_positive("eta", eta)
+        self.gamma = None if gamma is None else _checks.number("gamma", gamma, 0, 1)
+
+    def reset(self, setting: Setting, rng: Rng) -> None:
+        super().reset(setting, rng)
+        self._slots = Slots(setting.constraint)
+        self._experts = Experts(self._slots, self.eta, 1 / setting.horizon if self.gamma is None else self.gamma)
+
+    def act(self, observation: Observation) -> Set:
+        self._entries, play = self._experts.draw(self.rng.random(self._slots.count))
+        return play
+
+    def update(self, action: Set, reward: float, observation: Observation) -> None:
+        self._experts.reward_in_order(observation["function"], self._slots.all, self._entries)

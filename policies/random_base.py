@@ -1,0 +1,22 @@
+"""The baseline that learns nothing."""
+
+import numpy as np
+
+from osm_sim._arrays import Set
+from osm_sim.harness.policy import Observation, Policy
+from osm_sim.harness.registry import register_policy
+
+
+@register_policy("random")
+class RandomBase(Policy):
+    """A random base each round, or the union of as many as the setting allows.
+
+    Uniform on uniform, partition and graphic matroids; elsewhere, the items that fit in a random order.
+    """
+
+    def act(self, observation: Observation) -> Set:
+        constraint = self.setting.constraint
+        play = constraint.sample(self.rng)
+        for _ in range(min(self.setting.copies, constraint.n) - 1):
+            play = np.maximum(play, constraint.sample(self.rng))
+        return play

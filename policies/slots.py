@@ -1,0 +1,116 @@
+"""A partition matroid as slots, one for each unit of capacity, that each draw an item of their part."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from osm_sim._arrays import Floats, Ints, Set
+from osm_sim._jit import kernel
+from osm_sim.constraints.base import Constraint
+from osm_sim.constraints.partition import PartitionMatroid
+from osm_sim.limits import MAX_NONZEROS, within
+
+
+class Slots:
+    """Slot s owns the entries starts[s]:starts[s + 1] of flat arrays; entry e stands for the item items[e].
+
+    With `colors`, each slot comes that many times in a row.
+    """
+
+    def __init__(self, matroid: Constraint, colors: int = 1) -> None:
+        assert isinstance(matroid, PartitionMatroid)
+        order, part_starts, capacities = matroid._layout
+        within("slots × items of their parts", colors * int(capacities @ matroid._sizes), MAX_NONZEROS)
+        parts = np.repeat(np.arange(len(capacities)), colors * capacities)
+        self.n, self.count = matroid.n, len(parts)
+        self.sizes = matroid._sizes[parts]
+        self.starts = np.append(0, np.cumsum(self.sizes))
+        self.slot_of = np.repeat(np.arange(self.count), self.sizes)
+        self.items = order[np.arange(len(self.slot_of)) + (part_starts[parts] - self.starts[:-1])[self.slot_of]]
+        self.all = np.arange(self.count)
+
+    def draw(self, probabilities: Floats, uniforms: Floats, slots: Ints | None = None) -> tuple[Ints, Set]:
+        """The entry that each slot draws (−1 with whatever probability is left over), and the union of their items."""
+        return _draw(self.starts, self.items, self.n, probabilities, self.all if slots is None else slots, uniforms)
+
+
+class Experts:
+    """Hedge in every slot: w ← w · e^(η · rewards), then a `share` of the weight is spread evenly.
+
+    With no `eta`, a slot's step is √(8 ln size / Σ range²), the range being that of its rewards in a round.
+    """
+
+    def __init__(self, slots: Slots, eta: float | None, share: float = 0.0) -> None:
+        self._slots, self._eta, self._share = slots, eta or 0.0, share
+        self.probabilities = 1.0 / slots.sizes[slots.slot_of]
+        self._logs = np.log(self.probabilities)
+        self._squares = np.zeros(slots.count)
+
+    def reward(self, slot: int, gains: Floats) -> None:
+        """Give one slot a reward for each item."""
+        state = self._logs, self.probabilities, self._squares
+        _hedge(self._slots.starts, self._slots.items, *state, slot, gains, self._eta, self._share)
+
+    def reward_in_order(self, function: Any, slots: Ints, entries: Ints) -> None:
+        """Reward each of `slots` with the marginal gains on the draws before its own."""
+        before = np.zeros(self._slots.n, np.int8)
+        for slot, item in zip(slots.tolist(), self._slots.items[entries].tolist(), strict=True):
+            self.reward(slot, function._gains(before))
+            before[item] = 1
+
+    def draw(self, uniforms: Floats, slots: Ints | None = None) -> tuple[Ints, Set]:
+        return self._slots.draw(self.probabilities, uniforms * _BELOW_ONE, slots)
+
+
+_BELOW_ONE = 1 - 1e-9  # so that probabilities that sum to 1 but for rounding always draw something
+
+
+@kernel
+def _draw(starts: Ints, items: Ints, n: int, probabilities: Floats, slots: Ints, uniforms: Floats) -> tuple[Ints, Set]:
+    entries, x = np.full(len(slots), -1), np.zeros(n, np.int8)
+    for place in range(len(slots)):
+        left = uniforms[place]
+        for entry in range(starts[slots[place]], starts[slots[place] + 1]):
+            left -= probabilities[entry]
+            if left < 0:
+                entries[place], x[items[entry]] = entry, 1
+                break
+    return entries, x
+
+
+@kernel
+def _hedge(
+    starts: Ints,
+    items: Ints,
+    logs: Floats,
+    probabilities: Floats,
+    squares: Floats,
+    slot: int,
+    gains: Floats,
+    eta: float,
+    share: float,
+) -> None:
+    start, end = starts[slot], starts[slot + 1]
+    if eta == 0:
+        least, most = np.inf, -np.inf
+        for entry in range(start, end):
+            least, most = min(least, gains[items[entry]]), max(most, gains[items[entry]])
+        if most - least <= 1e-9 * abs(most):
+            return
+        before = squares[slot]
+        squares[slot] += (most - least) ** 2
+        eta = math.sqrt(8 * math.log(end - start) / squares[slot])
+        if share == 0:  # the past is weighed again at the new step, without which a falling step has no guarantee
+            for entry in range(start, end):
+                logs[entry] *= math.sqrt(before / squares[slot])
+    top, total = -np.inf, 0.0
+    for entry in range(start, end):
+        logs[entry] += eta * gains[items[entry]]
+        top = max(top, logs[entry])
+    for entry in range(start, end):
+        probabilities[entry] = math.exp(max(logs[entry] - top, -700.0))
+        total += probabilities[entry]
+    for entry in range(start, end):
+        probabilities[entry] = (1 - share) * probabilities[entry] / total + share / (end - start)
+        logs[entry] = math.log(probabilities[entry]) if share > 0 else logs[entry] - top
