@@ -1,10 +1,11 @@
 """Adversaries, feedback wrappers and problem builders. Importing this registers the `osm/…` Gymnasium ids."""
 
-from . import gym_ids  # noqa: F401
+from . import constraint_kinds, gym_ids  # noqa: F401
 from .adaptive import Adaptive
 from .bandit import BanditFeedback, FlatView
 from .oblivious import Alternating, Drifting, Replay, Shifting, Static
 from .predictions import LastRoundPredictions, NoisyPredictions, SuppliedPredictions
+from .problems.caching import cache_network, similarity_caching
 from .problems.coverage import concave_over_modular, weighted_coverage
 from .problems.team_formation import team_formation
 from .stochastic import Stochastic
@@ -22,7 +23,9 @@ __all__ = [
     "Static",
     "Stochastic",
     "SuppliedPredictions",
+    "cache_network",
     "concave_over_modular",
+    "similarity_caching",
     "team_formation",
     "weighted_coverage",
 ]

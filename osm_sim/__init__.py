@@ -8,15 +8,23 @@ from pathlib import Path
 
 from ._version import VERSION as __version__  # noqa: F401
 from .constraints.base import Constraint
+from .constraints.flows import Gammoid, LaminarMatroid, TransversalMatroid
+from .constraints.graphic import GraphicMatroid
 from .constraints.intersection import MatroidIntersection
 from .constraints.knapsack import Knapsack
+from .constraints.linear import LinearMatroid
 from .constraints.matroid import Matroid
+from .constraints.oracle import OracleMatroid
 from .constraints.partition import PartitionMatroid, UniformMatroid
 from .errors import InputError
 from .functions.base import SetFunction
+from .functions.check import check_submodular
+from .functions.exemplars import ExemplarClustering
 from .functions.facility_location import FacilityLocation
+from .functions.gaussian import InformationGain, VarianceReduction
 from .functions.min_of import MinOf
 from .functions.oracle import Oracle
+from .functions.product_form import ProductForm
 from .functions.wtp import WTP, Modular
 from .harness.adversary import Adversary
 from .harness.comparators import dynamic_optimum, prefix_optima, static_optimum
@@ -28,6 +36,10 @@ from .harness.regret import optimistic_regret, regret
 from .harness.simulate import Run, simulate
 from .offline.maximize import maximize
 from .offline.solution import Solution
+from .readers.graphs import read_graph
+from .readers.item_tables import read_features, read_parts, read_trace
+from .readers.ratings import read_genres, read_ratings
+from .readers.sequences import read_cascades, read_functions, write_functions
 
 # In a checkout, environments/, policies/ and experiments/ lie beside this package rather than inside it.
 _root = Path(__file__).resolve().parent.parent
@@ -40,29 +52,48 @@ __all__ = [
     "WTP",
     "Adversary",
     "Constraint",
+    "ExemplarClustering",
     "FacilityLocation",
+    "Gammoid",
+    "GraphicMatroid",
+    "InformationGain",
     "InputError",
     "Knapsack",
+    "LaminarMatroid",
+    "LinearMatroid",
     "Matroid",
     "MatroidIntersection",
     "MinOf",
     "Modular",
     "Optimum",
     "Oracle",
+    "OracleMatroid",
     "PartitionMatroid",
     "Policy",
     "Problem",
+    "ProductForm",
     "Run",
     "SetFunction",
     "Setting",
     "Solution",
+    "TransversalMatroid",
     "UniformMatroid",
+    "VarianceReduction",
+    "check_submodular",
     "dynamic_optimum",
     "make_policy",
     "make_problem",
     "maximize",
     "optimistic_regret",
     "prefix_optima",
+    "read_cascades",
+    "read_features",
+    "read_functions",
+    "read_genres",
+    "read_graph",
+    "read_parts",
+    "read_ratings",
+    "read_trace",
     "register_adversary",
     "register_constraint",
     "register_policy",
@@ -70,4 +101,5 @@ __all__ = [
     "regret",
     "simulate",
     "static_optimum",
+    "write_functions",
 ]

@@ -13,6 +13,9 @@ from osm_sim.functions.wtp import WTP, Modular
 from osm_sim.harness.problem import Problem
 from osm_sim.harness.registry import register_problem
 from osm_sim.limits import MAX_NONZEROS, within
+from osm_sim.readers.numbering import Declared
+from osm_sim.readers.sequences import labelled_functions
+from osm_sim.readers.text import FilePath
 
 
 def weighted_coverage(
@@ -78,3 +81,10 @@ def synth_wc(
 def _modular(weights: ArrayLike) -> Problem:
     """Linear functions written out: a row of item weights for each."""
     return Problem([Modular(row) for row in _checks.non_negative("weights", weights, 2)])
+
+
+@register_problem("functions")
+def _recorded(file: FilePath, items: Declared = None, rounds: Declared = None) -> Problem:
+    """Any WTP sequence: a table of round, term, item, weight, threshold and coefficient."""
+    functions, labels = labelled_functions(file, items, rounds)
+    return Problem(functions, labels=labels)

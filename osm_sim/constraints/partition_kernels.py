@@ -179,4 +179,4 @@ def swap_round(order: Ints, starts: Ints, weights: Floats, bases: Set, uniforms:
                         merged[order[ours]], merged[order[theirs]] = 0, 1
                     theirs += 1
                     used += 1
-    return merged  # type: ignore[no-any-return]
+    return merged

@@ -74,7 +74,7 @@ class SetFunction(ABC):
 
     def tracker(self) -> Tracker:
         """Marginal gains for a set that grows from empty, each cheaper than an evaluation where that is possible."""
-        return _EvaluatingTracker(self)
+        return EvaluatingTracker(self, np.zeros(self._n, np.int8))
 
     def relaxation(self, y: ArrayLike) -> float:
         """The concave relaxation at a point of the unit cube."""
@@ -140,13 +140,15 @@ class SetFunction(ABC):
         """Whether the multilinear extension needs no sampling."""
         return False
 
-    def _gains(self, x: Set) -> Floats:
+    def _tracker_at(self, x: Set) -> Tracker:
         tracker = self.tracker()
-        for item in np.flatnonzero(x):
-            tracker.add(int(item))
-        gains = np.zeros(self._n)
-        outside = np.flatnonzero(x == 0)
-        gains[outside] = tracker.gains(outside)
+        for item in np.flatnonzero(x).tolist():
+            tracker.add(item)
+        return tracker
+
+    def _gains(self, x: Set) -> Floats:
+        gains, outside = np.zeros(self._n), np.flatnonzero(x == 0)
+        gains[outside] = self._tracker_at(x).gains(outside)
         return gains
 
     def _relaxation(self, y: Floats) -> float:
@@ -178,10 +180,18 @@ class SetFunction(ABC):
         return value / samples, gradient / samples
 
 
-class _EvaluatingTracker(Tracker):
-    def __init__(self, function: SetFunction) -> None:
-        self._function = function
-        self._x = np.zeros(function.n, np.int8)
+class TrackedFunction(SetFunction):
+    """A function whose value is best found by adding the items to its tracker."""
+
+    def _value(self, x: Set) -> float:
+        return self._tracker_at(x).value
+
+
+class EvaluatingTracker(Tracker):
+    """One evaluation a gain."""
+
+    def __init__(self, function: SetFunction, x: Set) -> None:
+        self._function, self._x = function, x
         self.value = function._value(self._x)
 
     def gains(self, items: Ints) -> Floats:

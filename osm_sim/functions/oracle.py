@@ -9,7 +9,7 @@ import numpy as np
 from .. import _checks
 from .._arrays import Set
 from ..errors import InputError
-from .base import SetFunction
+from .base import EvaluatingTracker, SetFunction, Tracker
 
 
 class Oracle(SetFunction):
@@ -33,6 +33,9 @@ class Oracle(SetFunction):
 
     def _content(self) -> Hashable:
         return "oracle", self._function if isinstance(self._function, Hashable) else id(self._function)
+
+    def _tracker_at(self, x: Set) -> Tracker:
+        return EvaluatingTracker(self, x.copy())
 
     def _value(self, x: Set) -> float:
         answer = self._function(x.astype(np.int64))  # a copy, in a type that users' arithmetic will not overflow

@@ -19,8 +19,8 @@ _FIRST_SHARE = 1e-12
 class Learner(ABC):
     """Each round: `propose` a point, perhaps with a prediction of the gradient, then `learn` the gradient there.
 
-    With no `eta` the step is `boldness` · √(ρ · D² / Σ ‖g − p‖²_*), which is free of the rewards' scale. `discount`
-    makes that sum forget; `rounds` extrapolates it to a known horizon, for estimates too noisy to take early leaps on.
+    With no `eta` the step is `boldness` · √(ρ · D² / Σ ‖g − p‖²_*), which is free of the rewards' scale.
+    `rounds` extrapolates that sum to a known horizon, for estimates too noisy to take early leaps on.
     """
 
     anchor: Floats  # the point proposed when there is no prediction
@@ -31,12 +31,11 @@ class Learner(ABC):
         eta: float | None = None,
         *,
         boldness: float = 1.0,
-        discount: float = 1.0,
         rounds: int = 0,
         keep_record: bool = False,
     ) -> None:
         self.geometry, self.anchor = geometry, geometry.centre
-        self._eta, self._discount, self._rounds = eta, discount, rounds
+        self._eta, self._rounds = eta, rounds
         distance = self._distance() if math.isfinite(self._distance()) else geometry.radius
         self._reach = boldness * math.sqrt(geometry.convexity * distance) or 1.0
         self._step = eta or math.inf
@@ -75,7 +74,7 @@ class Learner(ABC):
 
     def _tune(self, error: float, felt: float) -> None:
         self._least_squares = self._least_squares or _FIRST_SHARE * error
-        self._squares = self._discount**2 * self._squares + felt
+        self._squares += felt
         if self._least_squares > 0:
             extrapolation = max(1.0, self._rounds / max(self._seen, 1))
             self._step = self._reach / math.sqrt((self._least_squares + self._squares) * extrapolation)

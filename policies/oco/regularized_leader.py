@@ -8,7 +8,7 @@ from .learner import Learner
 
 
 class RegularizedLeader(Learner):
-    """y = argmax η (Σ g + prediction) · y − Φ(y), the older gradients discounted if the step's sum is."""
+    """y = argmax η (Σ g + prediction) · y − Φ(y)."""
 
     _total: Floats | float = 0.0
 
@@ -22,5 +22,5 @@ class RegularizedLeader(Learner):
         return self.geometry.project(self._step * (self._total + prediction))[0]
 
     def _absorb(self, gradient: Floats) -> None:
-        self._total = self._discount * self._total + gradient
+        self._total = self._total + gradient
         self.anchor = self.geometry.project(self._step * self._total)[0]

@@ -1,0 +1,89 @@
+"""The constraints that experiment files can name."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from osm_sim import _checks
+from osm_sim._arrays import Rng
+from osm_sim.constraints.base import Constraint
+from osm_sim.constraints.flows import Gammoid, LaminarMatroid, TransversalMatroid
+from osm_sim.constraints.graphic import GraphicMatroid
+from osm_sim.constraints.knapsack import Knapsack
+from osm_sim.constraints.linear import LinearMatroid
+from osm_sim.constraints.partition import PartitionMatroid, UniformMatroid
+from osm_sim.errors import InputError
+from osm_sim.harness.problem import Problem
+from osm_sim.harness.registry import register_constraint
+from osm_sim.readers.item_tables import read_features, read_parts
+from osm_sim.readers.text import FilePath
+
+
+@register_constraint("uniform")
+def _uniform(problem: Problem, rank: int) -> Constraint:
+    """At most `rank` items."""
+    return UniformMatroid(problem.n, rank)
+
+
+@register_constraint("partition")
+def _partition(
+    problem: Problem, rng: Rng, capacities: ArrayLike, parts: FilePath | int | Sequence[Any] | None = None
+) -> Constraint:
+    """`capacities` (one number, or one for each part in sorted order) items from each part.
+
+    `parts` is a list with each item's part, a file of item and part, or a number of equal random parts. Without it
+    the problem's own parts are used.
+    """
+    if parts is None and problem.parts is None:
+        raise InputError("this problem has no parts of its own; give `parts` as a list, a file or a number")
+    names: Any = problem.parts if parts is None else parts
+    if isinstance(parts, int | float):
+        names = rng.permutation(problem.n) % _checks.whole("parts", parts, 1)
+    elif parts is not None and not isinstance(parts, list | tuple):
+        names = read_parts(names, items=problem.labels or problem.n).to_numpy()
+    return PartitionMatroid(np.unique(names, return_inverse=True)[1], capacities)
+
+
+@register_constraint("graphic")
+def _graphic(problem: Problem, edges: Sequence[Any] | None = None) -> Constraint:
+    """Forests, the items being `edges` or the problem's own."""
+    if edges is None and problem.edges is None:
+        raise InputError("this problem's items are not edges; give `edges`, or use the problem `links`")
+    return GraphicMatroid(problem.edges if edges is None else edges)
+
+
+@register_constraint("laminar")
+def _laminar(problem: Problem, sets: Sequence[Sequence[int]], capacities: ArrayLike) -> Constraint:
+    """At most capacities[i] items of sets[i], the sets nested or disjoint."""
+    return LaminarMatroid(sets, capacities, problem.n)
+
+
+@register_constraint("transversal")
+def _transversal(problem: Problem, sets: Sequence[Sequence[int]]) -> Constraint:
+    """Items that can be matched to distinct `sets` that hold them."""
+    return TransversalMatroid(sets, problem.n)
+
+
+@register_constraint("gammoid")
+def _gammoid(edges: Sequence[Any], sources: Sequence[Any], targets: Sequence[Any]) -> Constraint:
+    """Items, the nodes `sources`, that vertex-disjoint paths join to `targets`."""
+    return Gammoid(edges, sources, targets)
+
+
+@register_constraint("linear")
+def _linear(file: FilePath) -> Constraint:
+    """Items whose rows of a feature file are linearly independent."""
+    return LinearMatroid(read_features(file).to_numpy().T)
+
+
+@register_constraint("knapsack")
+def _knapsack(costs: Any, budget: float) -> Constraint:
+    """Items whose `costs`, a list or a file with one column of them, sum to at most `budget`."""
+    if not isinstance(costs, list | tuple):
+        frame = read_features(costs)
+        if frame.shape[1] != 1:
+            raise InputError(f"{costs} must have one column of costs, but has {frame.shape[1]} columns of numbers")
+        costs = frame.to_numpy()[:, 0]
+    return Knapsack(costs, budget)

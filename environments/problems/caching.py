@@ -1,0 +1,157 @@
+"""Caching: networks of caches, caches that may answer with something similar, and request traces."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from osm_sim import _checks
+from osm_sim._arrays import Floats, Rng
+from osm_sim.errors import InputError
+from osm_sim.functions.sums import merged
+from osm_sim.functions.wtp import WTP, Modular
+from osm_sim.harness.problem import Problem
+from osm_sim.harness.registry import register_problem
+from osm_sim.limits import MAX_NONZEROS, within
+from osm_sim.readers.item_tables import read_features, read_trace
+from osm_sim.readers.text import FilePath
+
+from .features import clustered_points
+from .graphs import load_graph
+from .ratings import most_frequent
+
+
+def cache_network(requests: Iterable[tuple[int, Sequence[int]]], costs: ArrayLike, contents: int) -> WTP:
+    """The cost that caches save. Item `node * contents + content` stores a content at a node.
+
+    A request is (content, path): it climbs the path of nodes until it meets the content, which the last node always
+    has, and the hop from u to v costs costs[u, v].
+
+    >>> cache_network([(0, [0, 1, 2])], [[0, 1, 0], [1, 0, 5], [0, 5, 0]], contents=1)([0, 1, 0])
+    5.0
+    """
+    hops, contents = _checks.non_negative("costs", costs, 2), _checks.whole("contents", contents, 1)
+    if hops.shape[0] != hops.shape[1]:
+        raise InputError(f"costs must be nodes × nodes, but has shape {hops.shape}")
+    rows, savings = [], []
+    for content, path in requests:
+        if not 0 <= content < contents or not all(0 <= node < len(hops) for node in path):
+            raise InputError(
+                f"the request ({content}, {list(path)}) is outside {contents} contents and {len(hops)} nodes"
+            )
+        for hop, (node, onward) in enumerate(itertools.pairwise(path)):
+            rows.append([passed * contents + content for passed in path[: hop + 1]])
+            savings.append(hops[node, onward])
+    return _counting_terms(rows, np.ones(len(rows)), savings, len(hops) * contents)
+
+
+def similarity_caching(distances: ArrayLike, k: int, fetch_cost: float) -> WTP:
+    """The cost that a cache saves queries which each take their k cheapest objects.
+
+    Object o costs query q distances[q, o] if it is cached, and `fetch_cost` more if not.
+
+    >>> similarity_caching([[0, 1, 9]], k=1, fetch_cost=3)([0, 1, 0])
+    2.0
+    """
+    queries, fetch_cost = _checks.non_negative("distances", distances, 2), _checks.positive("fetch_cost", fetch_cost)
+    k = _checks.whole("k", k, 1)
+    if k > queries.shape[1]:
+        raise InputError(f"k is {k}, but there are only {queries.shape[1]} objects")
+    rows, needs, widths = [], [], []
+    for own in queries:
+        order = np.argsort(own, kind="stable")
+        cached, fetched = own[order], own[order] + fetch_cost
+        levels = np.unique(np.concatenate([cached[cached < fetched[k - 1]], fetched[:k]]))
+        # At each level of cost, these many objects are cheap enough even if fetched, and these if cached.
+        anyway, if_cached = (np.searchsorted(costs, levels[:-1], "right") for costs in (fetched, cached))
+        rows += [order[first:last].tolist() for first, last in zip(anyway, if_cached, strict=True)]
+        needs += (k - anyway).tolist()
+        widths += np.diff(levels).tolist()
+    return _counting_terms(rows, needs, widths, queries.shape[1])
+
+
+def _counting_terms(rows: list[list[int]], thresholds: ArrayLike, coefficients: ArrayLike, n: int) -> WTP:
+    from scipy import sparse
+
+    items, starts = np.fromiter(itertools.chain.from_iterable(rows), np.int64), np.cumsum([0, *map(len, rows)])
+    return WTP(sparse.csr_array((np.ones(len(items)), items, starts), shape=(len(rows), n)), thresholds, coefficients)
+
+
+def _zipf(rng: Rng, count: int, exponent: float) -> Floats:
+    weights = 1.0 / (1.0 + rng.permutation(count)) ** _checks.number("exponent", exponent)
+    return np.array(weights / weights.sum())
+
+
+@register_problem("cache-network")
+def _network(
+    rng: Rng,
+    horizon: int,
+    graph: Any = "karate",
+    contents: int = 20,
+    clients: int = 6,
+    requests: int = 10,
+    phases: int = 3,
+    exponent: float = 1.2,
+) -> Problem:
+    """A cache at each node, which is its items' part. Clients send Zipf requests along cheapest paths.
+
+    Each content has a random server and each edge a random cost; popularity is drawn anew in each of `phases`.
+    """
+    import networkx
+
+    network = networkx.Graph(load_graph(graph))
+    names, network = list(network), networkx.convert_node_labels_to_integers(network)
+    if not networkx.is_connected(network):
+        raise InputError("a cache network needs a connected graph")
+    contents, nodes = _checks.whole("contents", contents, 1), len(names)
+    costs = np.zeros((nodes, within("pairs of nodes", nodes**2, MAX_NONZEROS) // nodes))
+    for tail, head, data in network.edges(data=True):
+        data["weight"] = costs[tail, head] = costs[head, tail] = rng.uniform(1, 10)
+    servers = rng.integers(nodes, size=contents)
+    askers = rng.permutation(nodes)[: _checks.whole("clients", clients, 1)].tolist()
+    paths = [networkx.single_source_dijkstra_path(network, client) for client in askers]
+    popularity = [_zipf(rng, contents, exponent) for _ in range(_checks.whole("phases", phases, 1))]
+
+    def batch(chances: Floats) -> WTP:
+        wanted = rng.choice(contents, _checks.whole("requests", requests, 1), p=chances)
+        return cache_network([(own, paths[rng.integers(len(paths))][servers[own]]) for own in wanted], costs, contents)
+
+    return Problem(
+        [batch(popularity[t * len(popularity) // horizon]) for t in range(horizon)],
+        labels=[f"content {content} at {name}" for name in names for content in range(contents)],
+        parts=np.repeat(np.arange(nodes), contents).tolist(),
+    )
+
+
+@register_problem("similarity-caching")
+def _similarity(
+    rng: Rng,
+    horizon: int,
+    file: FilePath | None = None,
+    k: int = 3,
+    fetch_cost: float = 2.0,
+    requests: int = 5,
+    exponent: float = 0.9,
+) -> Problem:
+    """Zipf queries for the rows of a feature file, or for 100 generated points, at Euclidean distances."""
+    frame = None if file is None else read_features(file)
+    points = clustered_points(rng, 100) if frame is None else frame.to_numpy()
+    popularity, requests = _zipf(rng, len(points), exponent), _checks.whole("requests", requests, 1)
+
+    def draw(rng: Rng) -> Any:
+        queries = rng.choice(points, requests, p=popularity)
+        return merged(similarity_caching(np.linalg.norm(queries[:, None] - points, axis=2), k, fetch_cost))
+
+    return Problem([draw(rng) for _ in range(horizon)], draw, None if frame is None else frame.index.tolist())
+
+
+@register_problem("trace")
+def _trace(file: FilePath, batch: int = 1000, top: int | None = None, column: str | None = None) -> Problem:
+    """One cache's hit rate on each `batch` of a request trace. The items are the `top` most requested ids, or all."""
+    codes, ids = read_trace(file, column=column).factorize(sort=True)
+    kept, batch = most_frequent("top", top, codes, len(ids)), _checks.whole("batch", batch, 1)
+    batches = np.split(codes, np.arange(batch, len(codes), batch))
+    rates = (np.bincount(own, minlength=len(ids))[kept] / len(own) for own in batches)
+    return Problem([Modular(own) for own in rates], labels=ids[kept].tolist())

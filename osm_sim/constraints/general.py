@@ -1,0 +1,270 @@
+"""Everything that a matroid offers, from its independence test alone."""
+
+import math
+from abc import abstractmethod
+from collections import deque
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+
+from .. import _checks
+from .._arrays import Floats, Ints, Mask, Rng, Set, indicator
+from ..errors import InputError
+from ..limits import MAX_GENERAL_MATROID_ITEMS, within
+from . import partition_kernels
+from .base import Builder, Inequalities
+from .matroid import Matroid, Projector
+from .min_norm import Corral
+
+
+class GeneralMatroid(Matroid):
+    """Subclasses define `_independent`, and may speed up `builder`, `_fill` and `_swap_round`."""
+
+    _fully_described = False
+
+    @abstractmethod
+    def _independent(self, x: Set) -> bool: ...
+
+    @property
+    def rank(self) -> int:
+        return int(self._first_base.sum())
+
+    def builder(self) -> Builder:
+        return _TestingBuilder(self)
+
+    def sample(self, rng: Rng) -> Set:
+        return self._greedy(rng.permutation(self._n))
+
+    def union(self, copies: int) -> Matroid:
+        return self if _checks.whole("copies", copies, 1) == 1 else UnionMatroid(self, int(copies))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(n={self._n})"
+
+    def _not_a_matroid(self, evidence: str) -> InputError:
+        return InputError(f"{self!r} is not a matroid: {evidence}")
+
+    @cached_property
+    def _first_base(self) -> Set:
+        return self._fill(np.arange(self._n))
+
+    def _greedy(self, order: Ints) -> Set:
+        """`_fill`, which for a matroid always ends at the same size."""
+        base = self._fill(order)
+        if np.count_nonzero(base) != np.count_nonzero(self._first_base):
+            sets = f"{np.flatnonzero(base).tolist()} and {np.flatnonzero(self._first_base).tolist()}"
+            raise self._not_a_matroid(f"{sets} are both maximal independent sets, but differ in size")
+        return base
+
+    def _best_base(self, weights: Floats) -> Set:
+        return self._greedy(np.argsort(-weights, kind="stable"))
+
+    def _is_feasible(self, x: Set, copies: int) -> bool:
+        return self._independent(x) or (copies > 1 and self.union(copies)._is_feasible(x, 1))
+
+    def _violation(self, x: Set) -> float:
+        if (x & self._loops).any():
+            return math.inf
+        least = math.ceil(int(x.sum()) / max(self.rank, 1))
+        return next((copies for copies in range(least, self._n) if not copies or self._is_feasible(x, copies)), self._n)
+
+    @cached_property
+    def _loops(self) -> Set:
+        return (~self.builder().can_add(np.arange(self._n))).astype(np.int8)
+
+    @cached_property
+    def _components(self) -> Ints:
+        """Items are connected when they share a circuit, and the circuits that one base closes show them all."""
+        from scipy.sparse import coo_array, csgraph
+
+        inside, outside = np.flatnonzero(self._first_base), np.flatnonzero(self._first_base == 0)
+        pairs = [
+            (item, other) for item in inside.tolist() for other in self._replacements(self._first_base, item, outside)
+        ]
+        ends = np.array(pairs, dtype=np.int32).reshape(-1, 2).T
+        links = coo_array((np.ones(len(pairs)), tuple(ends)), shape=(self._n, self._n))
+        return np.array(csgraph.connected_components(links, directed=False)[1], dtype=np.int64)
+
+    def _replacements(self, base: Set, item: int, candidates: Ints) -> Ints:
+        """Those of `candidates` that can take an item's place in a base."""
+        rest = base.copy()
+        rest[item] = 0
+        return candidates[self._builder_from(rest).can_add(candidates)]
+
+    def _builder_from(self, x: Set) -> Builder:
+        builder = self.builder()
+        for item in np.flatnonzero(x).tolist():
+            builder.add(item)
+        return builder
+
+    def _projector(self) -> "_GeneralProjector":
+        within(f"the items of {self!r}, to project onto it", self._n, MAX_GENERAL_MATROID_ITEMS)
+        return _GeneralProjector(self)
+
+    def _decompose(self, y: Floats) -> tuple[Floats, Set]:
+        corral = self._projector().corral
+        corral.project(y)
+        return corral.mixture()
+
+    def _swap_round(self, weights: Floats, bases: Set, rng: Rng) -> Set:
+        merged, weight = bases[0].copy(), weights[0]
+        for other_weight, other in zip(weights[1:], bases[1:].copy(), strict=True):
+            weight += other_weight
+            while (ours := np.flatnonzero(merged > other)).size:
+                item = int(ours[0])
+                partner = self._symmetric_partner(merged, other, item)
+                if rng.random() * weight < other_weight:
+                    merged[item], merged[partner] = 0, 1
+                else:
+                    other[item], other[partner] = 1, 0
+        return np.array(merged)
+
+    def _symmetric_partner(self, ours: Set, theirs: Set, item: int) -> int:
+        for partner in self._replacements(ours, item, np.flatnonzero(theirs > ours)).tolist():
+            exchanged = theirs.copy()
+            exchanged[item], exchanged[partner] = 1, 0
+            if self._independent(exchanged):
+                return int(partner)
+        bases = f"{np.flatnonzero(ours).tolist()} and {np.flatnonzero(theirs).tolist()}"
+        raise self._not_a_matroid(f"the bases {bases} have no exchange for item {item}")
+
+    def _inequalities(self) -> Inequalities:
+        members = np.arange(self._components.max() + 1)[:, None] == self._components
+        return Inequalities(members.astype(np.float64), (members @ self._first_base.astype(np.float64)))
+
+    def _cuts(self, y: Floats) -> Inequalities | None:
+        """What a projection takes off y is largest on the sets that y overfills the most."""
+        order = np.argsort(self._projector().euclidean(y) - y, kind="stable")
+        ranks = np.cumsum(self._greedy(order)[order])
+        excess = np.cumsum(y[order]) - ranks
+        closed = np.append(ranks[1:] > ranks[:-1], True)  # a set that misses an item of its span gives a weaker cut
+        ends = np.flatnonzero((excess > 1e-6) & closed)
+        if not ends.size:
+            return None
+        prefixes = np.array([indicator(order[: end + 1], self._n) for end in ends])
+        return self._split(prefixes, y)
+
+    def _split(self, sets: Set, y: Floats) -> Inequalities:
+        """The rank inequalities of some sets. Subclasses may split them into stronger ones."""
+        ranks = [self._fill(np.flatnonzero(members)).sum() for members in sets]
+        return Inequalities(sets.astype(np.float64), np.array(ranks, dtype=np.float64))
+
+
+class _TestingBuilder(Builder):
+    def __init__(self, matroid: GeneralMatroid) -> None:
+        self._matroid, self._x = matroid, np.zeros(matroid.n, np.int8)
+
+    def can_add(self, items: Ints) -> Mask:
+        allowed = np.empty(len(items), bool)
+        for place, item in enumerate(items.tolist()):
+            self._x[item] = 1
+            allowed[place] = self._matroid._independent(self._x)
+            self._x[item] = 0
+        return allowed
+
+    def add(self, item: int) -> None:
+        self._x[item] = 1
+
+
+class _GeneralProjector(Projector):
+    def __init__(self, matroid: GeneralMatroid) -> None:
+        self._matroid = matroid
+        self.corral = Corral(matroid._greedy, matroid.n)
+
+    def euclidean(self, z: Floats) -> Floats:
+        return self.corral.project(z)
+
+    def entropy(self, log_weights: Floats, gamma: float) -> tuple[Floats, Floats]:
+        """The decomposition algorithm for separable objectives (Fujishige; Groenevelt).
+
+        Solve as if ordered blocks were the parts of a partition matroid. If that point is outside the polytope, the
+        items of a block that it overfills are tight in the answer, and become a block ahead of the rest.
+        """
+        blocks = self._matroid._components
+        while True:
+            order = np.argsort(blocks, kind="stable")
+            sizes = np.bincount(blocks)
+            ranks = np.bincount(blocks, self._matroid._greedy(order)).astype(np.int64)
+            layout = order, np.append(0, np.cumsum(sizes)), ranks
+            y, logs = partition_kernels.project_entropy(*layout, log_weights, gamma)
+            overfilled = y - self.corral.project(y - 3.0 * blocks) > 1e-8  # the offsets keep every block tight
+            finer = np.unique(2 * blocks + ~overfilled, return_inverse=True)[1]
+            if finer.max() == blocks.max():
+                return y, logs
+            blocks = finer
+
+    def round(self, y: Floats, rng: Rng) -> Set:
+        if np.abs(y - self.corral.point).max() > 1e-7:
+            self.corral.project(y)
+        return self._matroid._swap_round(*self.corral.mixture(), rng)
+
+
+class UnionMatroid(GeneralMatroid):
+    """The unions of `copies` independent sets of a matroid."""
+
+    def __init__(self, matroid: GeneralMatroid, copies: int) -> None:
+        super().__init__(matroid.n)
+        self._matroid, self._copies = matroid, min(copies, matroid.n)
+
+    def builder(self) -> "_Partitioner":
+        return _Partitioner(self._matroid, self._copies)
+
+    def __repr__(self) -> str:
+        return f"{self._matroid!r}.union({self._copies})"
+
+    def _content(self) -> Hashable:
+        return self._matroid, self._copies
+
+    def _independent(self, x: Set) -> bool:
+        partitioner = self.builder()
+        return all(partitioner.place(item) for item in np.flatnonzero(x).tolist())
+
+
+class _Partitioner(Builder):
+    """Edmonds' matroid partitioning: an item gets in by a shortest chain of items that take each other's places."""
+
+    def __init__(self, matroid: GeneralMatroid, copies: int) -> None:
+        self._matroid, self._sets = matroid, np.zeros((copies, matroid.n), np.int8)
+
+    def can_add(self, items: Ints) -> Mask:
+        return np.array([self._chain(item) is not None for item in items.tolist()], dtype=bool)
+
+    def add(self, item: int) -> None:
+        self.place(item)
+
+    def place(self, item: int) -> bool:
+        moves = self._chain(item)
+        for moved, home in moves or ():
+            self._sets[:, moved] = 0
+            self._sets[home, moved] = 1
+        if moves and len(moves) > 1 and not all(map(self._matroid._independent, self._sets)):
+            raise self._matroid._not_a_matroid("a shortest chain of exchanges gave a dependent set")
+        return moves is not None
+
+    def _chain(self, item: int) -> list[tuple[int, int]] | None:
+        """The moves (item, set) that make room, or None."""
+        displaced_by: dict[int, tuple[int, int] | None] = {item: None}
+        queue = deque([item])
+        while queue:
+            homeless = queue.popleft()
+            homes = np.flatnonzero(self._sets[:, homeless] == 0).tolist()
+            for home in homes:
+                if self._fits(home, homeless):
+                    moves = [(homeless, home)]
+                    while move := displaced_by[moves[-1][0]]:
+                        moves.append(move)
+                    return moves
+            for home in homes:
+                for other in np.flatnonzero(self._sets[home]).tolist():
+                    if other not in displaced_by and self._fits(home, homeless, other):
+                        displaced_by[other] = homeless, home
+                        queue.append(other)
+        return None
+
+    def _fits(self, home: int, item: int, instead_of: int | None = None) -> bool:
+        x = self._sets[home].copy()
+        x[item] = 1
+        if instead_of is not None:
+            x[instead_of] = 0
+        return self._matroid._independent(x)

@@ -1,0 +1,68 @@
+"""Files with a row for each item or request: features, parts and traces."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .columns import labels
+from .numbering import numbered
+from .table import plain, read_table
+from .text import FilePath
+
+_PARTS = {"item": ("item", "node", "id", "name", "item id"), "part": ("part", "group", "genre", "category", "class")}
+_REQUEST = {"request": ("request", "item", "object", "object id", "obj id", "content", "key", "id", "item id")}
+_LABEL_HEADERS = ("", "id", "index", "item", "label", "name")
+
+
+def read_features(path: FilePath, *, header: bool | None = None, label: str | None = None) -> Any:
+    """A DataFrame of numbers with a row for each item.
+
+    The index holds the column named `label`, or else the first column if it is text or headed id, index, item,
+    label or name. Pass `header=True` if the header itself is all numbers.
+    """
+    import pandas
+
+    table = read_table(path, header=header)
+    if not len(table):
+        raise InputError(f"{path} has a header but no rows")
+    first = table.columns[0]
+    is_label = not first.is_numeric() or (table.header is not None and plain(table.header[0]) in _LABEL_HEADERS)
+    names = table.named(label) if label is not None else first if is_label else None
+    columns = [column for column in table.columns if column is not names]
+    if not columns:
+        raise InputError(f"{path} has no column of numbers")
+    return pandas.DataFrame(
+        np.column_stack([column.numbers() for column in columns]),
+        index=None if names is None else labels(names)[0],
+        columns=[column.name for column in columns] if table.header else None,
+    )
+
+
+def read_parts(path: FilePath, *, items: int | Sequence[Any] | None = None) -> Any:
+    """A Series from each item to its part, in the order of `items` (a count or the labels) or else sorted."""
+    import pandas
+
+    item, part = read_table(path, _PARTS).pick(_PARTS)
+    known, (rows,) = numbered("items", items, item, dense=False)
+    parts = labels(part)[0]
+    first_row = np.full(len(known), -1)
+    first_row[rows[::-1]] = np.arange(len(rows))[::-1]
+    part.require(parts == parts[first_row[rows]], "the part that its item was given before")
+    if (first_row < 0).any():
+        raise InputError(f"{path} gives no part for the item {known[int(np.argmin(first_row))]!r}")
+    return pandas.Series(parts[first_row], index=pandas.Index(known, name="item"), name="part")
+
+
+def read_trace(path: FilePath, *, column: str | None = None) -> Any:
+    """A Series of the ids requested, in order: an id a line, or a table with a column of them."""
+    import pandas
+
+    table = read_table(path, _REQUEST if column is None else {"request": (column,)})
+    ids = table.named(column) if column is not None else table.find(_REQUEST["request"])
+    if ids is None and len(table.columns) > 1:
+        raise InputError(f"{path} has {len(table.columns)} columns; give it a header and name the ids' with `column`")
+    if not len(table):
+        raise InputError(f"{path} holds no requests")
+    return pandas.Series(labels(ids or table.columns[0])[0], name="request")

@@ -1,0 +1,118 @@
+"""`auto`: no parameters, and good whether rewards are stationary, shifting or predicted."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from osm_sim._arrays import Floats, Rng, Set
+from osm_sim.constraints.matroid import Matroid
+from osm_sim.functions.base import SetFunction
+from osm_sim.harness.policy import Observation, Policy, Setting
+from osm_sim.harness.registry import register_policy
+
+from .boosted_oga import boosted_gradient
+from .oco.geometry import Euclidean
+from .oco.learner import Learner
+from .oco.mirror_ascent import MirrorAscent
+from .oco.regularized_leader import RegularizedLeader
+
+_SAMPLES = 4  # for each multilinear value that has no closed form
+_EAGERNESS = 4.0  # times AdaHedge's own rate
+_SHARE = 0.01  # over the round's number
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    rule: type[Learner]
+    # The multilinear gradient drives a point to a corner, where rounding loses nothing, but may stop at a local
+    # optimum. The supergradient (or the boosted gradient, with no relaxation) is what carries the guarantee.
+    gradient: Literal["multilinear", "guaranteed"]
+    boldness: float  # times the step that the theory gives
+    prior: float
+    optimistic: bool = False
+
+
+_RECIPES = (
+    _Recipe(RegularizedLeader, "multilinear", 4, prior=8),  # stationary rewards
+    _Recipe(RegularizedLeader, "multilinear", 16, prior=8),  # the same, nearly following the leader
+    _Recipe(RegularizedLeader, "guaranteed", 4, prior=4),  # the same, past local optima
+    _Recipe(MirrorAscent, "multilinear", 4, prior=1),  # shifts
+    _Recipe(MirrorAscent, "guaranteed", 1, prior=1),  # the static and dynamic guarantee
+    _Recipe(MirrorAscent, "multilinear", 8, prior=4, optimistic=True),  # predictions, where there are any
+)
+
+
+@register_policy("auto")
+class Auto(Policy):
+    """Follows one of a few self-tuning learners, drawn by Hedge on the multilinear values of their points.
+
+    Gradient ascent is among them, so it keeps that one's α-regret, up to O(√T log T).
+    """
+
+    needs = ("full-information", "single-objective", "matroid")
+
+    def reset(self, setting: Setting, rng: Rng) -> None:
+        super().reset(setting, rng)
+        matroid = setting.constraint
+        assert isinstance(matroid, Matroid)
+        self._matroid = matroid
+        self._hedge: _Hedge | None = None
+
+    def act(self, observation: Observation) -> Set:
+        prediction = observation.get("prediction")
+        if self._hedge is None:
+            self._recipes = [own for own in _RECIPES if prediction is not None or not own.optimistic]
+            self._learners = [own.rule(Euclidean(self._matroid), boldness=own.boldness) for own in self._recipes]
+            self._hedge = _Hedge(np.array([own.prior for own in self._recipes]))
+        self._points = [
+            learner.propose(self._hint(prediction, learner.anchor) if recipe.optimistic else None)
+            for recipe, learner in zip(self._recipes, self._learners, strict=True)
+        ]
+        chosen = self._hedge.draw(self.rng)
+        self.fractional_play = self._points[chosen]
+        return self._learners[chosen].geometry.projector.round(self.fractional_play, self.rng)
+
+    def update(self, action: Set, reward: float, observation: Observation) -> None:
+        function: SetFunction = observation["function"]
+        values = np.empty(len(self._points))
+        for index, (recipe, learner, y) in enumerate(zip(self._recipes, self._learners, self._points, strict=True)):
+            values[index], gradient = function._multilinear(y, self.rng, _SAMPLES, recipe.gradient == "multilinear")
+            if recipe.gradient == "guaranteed":
+                relaxed = self.setting.relaxation
+                gradient = function._supergradient(y) if relaxed else boosted_gradient(function, y, self.rng, _SAMPLES)
+            learner.learn(gradient)
+        assert self._hedge is not None
+        self._hedge.learn(values)
+
+    def _hint(self, prediction: SetFunction | Floats | None, y: Floats) -> Floats | None:
+        if isinstance(prediction, SetFunction):
+            return prediction._multilinear(y, self.rng, _SAMPLES, True)[1]
+        return prediction
+
+
+class _Hedge:
+    """AdaHedge (de Rooij, van Erven, Grünwald and Koolen, 2014), with a falling share sent back to the prior."""
+
+    def __init__(self, prior: Floats) -> None:
+        self._prior = self._weights = prior / prior.sum()
+        self._gap, self._rounds = 0.0, 0
+
+    def draw(self, rng: Rng) -> int:
+        cumulative = self._weights.cumsum()
+        return int(cumulative.searchsorted(rng.random() * cumulative[-1], "right"))
+
+    def learn(self, values: Floats) -> None:
+        best = values.max()
+        shortfalls = best - values
+        expected = float(self._weights @ shortfalls)
+        if expected <= 1e-9 * abs(best):  # all alike but for rounding error, which must not set the scale
+            return
+        self._rounds += 1
+        rate = _EAGERNESS * math.log(len(values)) / (self._gap or expected)
+        weights = self._weights * np.exp(-rate * shortfalls)
+        total = float(weights.sum())
+        self._gap += max(expected + math.log(total) / rate, 0.0)
+        share = _SHARE / (self._rounds + 1)
+        self._weights = (1 - share) / total * weights + share * self._prior

@@ -1,0 +1,55 @@
+"""Explore, then commit, greedily: Nie, Agarwal, Umrawal, Aggarwal and Quinn, 2022."""
+
+import math
+
+import numpy as np
+
+from osm_sim import _checks
+from osm_sim._arrays import Rng, Set
+from osm_sim.harness.policy import Observation, Policy, Setting
+from osm_sim.harness.registry import register_policy
+
+
+@register_policy("etc-greedy")
+class ExploreThenCommit(Policy):
+    """Tries each item that fits `pulls` times on top of the set so far, keeps the best, and repeats until full.
+
+    For stochastic rewards: it never looks back. `pulls` defaults to (T s / (n + 2 n r s))^(2/3), s = √(2 ln T).
+    """
+
+    needs = ("single-objective",)
+
+    def __init__(self, pulls: int | None = None) -> None:
+        self.pulls = None if pulls is None else _checks.whole("pulls", pulls, 1)
+
+    def reset(self, setting: Setting, rng: Rng) -> None:
+        super().reset(setting, rng)
+        n, rank = setting.constraint.n, int(setting.constraint.sample(rng).sum())
+        spread = math.sqrt(2 * math.log(setting.horizon))
+        self._pulls = self.pulls or max(
+            1, math.ceil((setting.horizon * spread / (n + 2 * n * rank * spread)) ** (2 / 3))
+        )
+        self._builder, self._kept = setting.constraint.builder(), np.zeros(n, np.int8)
+        self._start_phase()
+
+    def act(self, observation: Observation) -> Set:
+        play = self._kept.copy()
+        if self._candidates.size:
+            play[self._candidates[self._tries % len(self._candidates)]] = 1
+        return play
+
+    def update(self, action: Set, reward: float, observation: Observation) -> None:
+        if not self._candidates.size:
+            return
+        self._totals[self._tries % len(self._candidates)] += reward
+        self._tries += 1
+        if self._tries == self._pulls * len(self._candidates):
+            best = int(self._candidates[np.argmax(self._totals)])
+            self._builder.add(best)
+            self._kept[best] = 1
+            self._start_phase()
+
+    def _start_phase(self) -> None:
+        outside = np.flatnonzero(self._kept == 0)
+        self._candidates = outside[self._builder.can_add(outside)]
+        self._totals, self._tries = np.zeros(len(self._candidates)), 0

@@ -1,0 +1,76 @@
+"""EXP3 in every slot of a partition matroid."""
+
+import math
+
+import numpy as np
+
+from osm_sim import _checks
+from osm_sim._arrays import Floats, Ints, Rng, Set
+from osm_sim._jit import kernel
+from osm_sim.harness.policy import Observation, Policy, Setting
+from osm_sim.harness.registry import register_policy
+
+from .slots import Slots
+
+
+@register_policy("slot-exp3")
+class SlotExp3(Policy):
+    """Each slot draws an item and credits it with (reward − running mean) / its probability.
+
+    It learns from every round, so it is quick, but it can settle in a local optimum: it has no 1 − 1/e guarantee.
+    With no `eta`, the step of a slot of m items is √(2 ln m / (m Σ (reward − mean)²)).
+    """
+
+    needs = ("single-objective", "partition-matroid")
+
+    def __init__(self, eta: float | None = None) -> None:
+        self.eta = _checks.optional_positive("eta", eta)
+
+    def reset(self, setting: Setting, rng: Rng) -> None:
+        super().reset(setting, rng)
+        self._slots = Slots(setting.constraint)
+        self._probabilities = 1.0 / self._slots.sizes[self._slots.slot_of]
+        self._scores = np.zeros(len(self._probabilities))
+        self._mean = self._squares = 0.0
+        self._rounds = 0
+
+    def act(self, observation: Observation) -> Set:
+        self._entries, play = self._slots.draw(self._probabilities, self.rng.random(self._slots.count))
+        return play
+
+    def update(self, action: Set, reward: float, observation: Observation) -> None:
+        self._rounds += 1
+        surplus = reward - self._mean
+        self._mean += surplus / min(self._rounds, 1 + math.sqrt(self._rounds))  # it must keep up as the policy learns
+        if self._rounds > 1 and abs(surplus) > 1e-12 * abs(reward):
+            self._squares += surplus**2
+            state = self._scores, self._probabilities, self._entries
+            _credit(self._slots.starts, *state, surplus, self.eta or 0.0, self._squares, self._rounds)
+
+
+@kernel
+def _credit(
+    starts: Ints,
+    scores: Floats,
+    probabilities: Floats,
+    entries: Ints,
+    surplus: float,
+    eta: float,
+    squares: float,
+    rounds: int,
+) -> None:
+    for slot in range(len(entries)):
+        start, size = starts[slot], starts[slot + 1] - starts[slot]
+        if entries[slot] >= 0:
+            scores[entries[slot]] += surplus / probabilities[entries[slot]]
+        step = eta if eta > 0 else math.sqrt(2 * math.log(size) / (size * squares))
+        # A share of uniform play keeps one lucky draw of a rare item from outweighing everything before it.
+        share = 1 / math.sqrt(rounds)
+        top, total = -np.inf, 0.0
+        for entry in range(start, start + size):
+            top = max(top, scores[entry])
+        for entry in range(start, start + size):
+            probabilities[entry] = math.exp(max(step * (scores[entry] - top), -700.0))
+            total += probabilities[entry]
+        for entry in range(start, start + size):
+            probabilities[entry] = (1 - share) * probabilities[entry] / total + share / size
