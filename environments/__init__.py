@@ -3,6 +3,7 @@
 from . import constraint_kinds, gym_ids  # noqa: F401
 from .adaptive import Adaptive
 from .bandit import BanditFeedback, FlatView
+from .item_selection import ItemSelection
 from .oblivious import Alternating, Drifting, Replay, Shifting, Static
 from .predictions import LastRoundPredictions, NoisyPredictions, SuppliedPredictions
 from .problems.caching import cache_network, similarity_caching
@@ -16,6 +17,7 @@ __all__ = [
     "BanditFeedback",
     "Drifting",
     "FlatView",
+    "ItemSelection",
     "LastRoundPredictions",
     "NoisyPredictions",
     "Replay",

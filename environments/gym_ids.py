@@ -49,5 +49,6 @@ def make_bandit(adversary: Any = None, noise: float = 0.0, **options: Any) -> Ba
 
 gymnasium.register("osm/Static-v0", f"{__name__}:make_static")
 gymnasium.register("osm/Bandit-v0", f"{__name__}:make_bandit")
+gymnasium.register("osm/ItemSelection-v0", f"{__package__}:ItemSelection")
 for _name in _ADVERSARIES:
     gymnasium.register(f"osm/{_name}-v0", f"{__name__}:make_adversary", kwargs={"name": _name})

@@ -1,20 +1,20 @@
 """What the wrappers that change an adversary's observations share."""
 
 from abc import ABC, abstractmethod
-from typing import Any, Literal
+from typing import Any
 
 import gymnasium
 from gymnasium.utils import RecordConstructorArgs
 
 from osm_sim._arrays import Rng
-from osm_sim.harness.adversary import adversary_of, stream
+from osm_sim.harness.adversary import Owner, adversary_of, stream
 from osm_sim.harness.policy import Setting
 
 
 class AdversaryWrapper(gymnasium.Wrapper[Any, Any, Any, Any], RecordConstructorArgs, ABC):
     """Draws any noise from a stream of its own, so that the adversary's sequence stays as it was."""
 
-    _stream: Literal["reward noise", "prediction noise"] = "prediction noise"
+    _stream: Owner = "prediction noise"
 
     def __init__(self, env: gymnasium.Env[Any, Any], **arguments: Any) -> None:
         RecordConstructorArgs.__init__(self, _disable_deepcopy=True, **arguments)

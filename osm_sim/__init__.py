@@ -27,6 +27,7 @@ from .functions.oracle import Oracle
 from .functions.product_form import ProductForm
 from .functions.wtp import WTP, Modular
 from .harness.adversary import Adversary
+from .harness.checker import check_policy
 from .harness.comparators import dynamic_optimum, prefix_optima, static_optimum
 from .harness.optimum import Optimum
 from .harness.policy import Policy, Setting, make_policy
@@ -34,12 +35,16 @@ from .harness.problem import Problem, make_problem
 from .harness.registry import register_adversary, register_constraint, register_policy, register_problem
 from .harness.regret import optimistic_regret, regret
 from .harness.simulate import Run, simulate
+from .offline.adaptive import maximize_adaptive
 from .offline.maximize import maximize
-from .offline.solution import Solution
+from .offline.robust import maximize_robust
+from .offline.solution import RobustSolution, Solution
+from .offline.stochastic_items import AdaptiveProblem
 from .readers.graphs import read_graph
 from .readers.item_tables import read_features, read_parts, read_trace
 from .readers.ratings import read_genres, read_ratings
 from .readers.sequences import read_cascades, read_functions, write_functions
+from .study.results import load_results
 
 # In a checkout, environments/, policies/ and experiments/ lie beside this package rather than inside it.
 _root = Path(__file__).resolve().parent.parent
@@ -50,6 +55,7 @@ importlib.import_module(f"{__name__}.environments")  # so that `import osm_sim` 
 
 __all__ = [
     "WTP",
+    "AdaptiveProblem",
     "Adversary",
     "Constraint",
     "ExemplarClustering",
@@ -72,6 +78,7 @@ __all__ = [
     "Policy",
     "Problem",
     "ProductForm",
+    "RobustSolution",
     "Run",
     "SetFunction",
     "Setting",
@@ -79,11 +86,15 @@ __all__ = [
     "TransversalMatroid",
     "UniformMatroid",
     "VarianceReduction",
+    "check_policy",
     "check_submodular",
     "dynamic_optimum",
+    "load_results",
     "make_policy",
     "make_problem",
     "maximize",
+    "maximize_adaptive",
+    "maximize_robust",
     "optimistic_regret",
     "prefix_optima",
     "read_cascades",

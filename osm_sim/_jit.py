@@ -6,6 +6,8 @@ from typing import Any, TypeVar, cast
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+announce: Callable[[], None] | None = None  # called before the first compilation
+
 
 class _Kernel:
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
@@ -27,15 +29,21 @@ class _Kernel:
         try:
             dispatcher = numba.njit(cache=True, **self._options)(self._function)
         except RuntimeError:  # no folder for the cache can be written
+            _announce_once()
             return numba.njit(**self._options)(self._function)
         if hasattr(dispatcher, "_cache"):  # a plain function when NUMBA_DISABLE_JIT is set
-            _survive_failed_saves(dispatcher._cache)
+            _watch(dispatcher._cache)
         return dispatcher
 
 
-def _survive_failed_saves(cache: Any) -> None:
-    """A full disk should cost the cache and not the run, but Numba lets the error through."""
-    save = cache.save_overload
+def _watch(cache: Any) -> None:
+    """Announce a miss. And a full disk should cost the cache, not the run, but Numba lets the error through."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_or_announce(*arguments: Any) -> Any:
+        if (found := load(*arguments)) is None:
+            _announce_once()
+        return found
 
     def save_if_possible(*arguments: Any) -> None:
         try:
@@ -43,7 +51,14 @@ def _survive_failed_saves(cache: Any) -> None:
         except OSError:
             cache.disable()
 
-    cache.save_overload = save_if_possible
+    cache.load_overload, cache.save_overload = load_or_announce, save_if_possible
+
+
+def _announce_once() -> None:
+    global announce
+    if announce is not None:
+        announce()
+    announce = None
 
 
 def kernel(function: _Function) -> _Function:

@@ -8,6 +8,8 @@ MAX_ROUNDS = 100_000_000
 MAX_PLAY_CELLS = 4_000_000_000  # rounds × items: a run keeps every play, a byte an item
 MAX_NONZEROS = 200_000_000  # of one function
 MAX_RUNS = 1_000_000
+MAX_MIXTURES = 10_000  # vertices of a polytope of mixtures
+MAX_EXACT_STATES = 200_000  # of an exact adaptive or non-adaptive best response
 MAX_LP_NONZEROS = 20_000_000
 MAX_FILE_BYTES = 1024**3  # after decompression
 

@@ -51,6 +51,7 @@ class Auto(Policy):
     Gradient ascent is among them, so it keeps that one's α-regret, up to O(√T log T).
     """
 
+    color = "#332288"
     needs = ("full-information", "single-objective", "matroid")
 
     def reset(self, setting: Setting, rng: Rng) -> None:

@@ -32,6 +32,7 @@ class BoostedAscent(RAOCO):
     `samples` sets are drawn for each gradient that has no closed form.
     """
 
+    color = "#44AA99"
     needs = ("full-information", "single-objective", "matroid")
 
     def __init__(self, eta: float | None = None, samples: int = 4) -> None:

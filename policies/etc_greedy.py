@@ -17,6 +17,7 @@ class ExploreThenCommit(Policy):
     For stochastic rewards: it never looks back. `pulls` defaults to (T s / (n + 2 n r s))^(2/3), s = √(2 ln T).
     """
 
+    color = "#6699CC"
     needs = ("single-objective",)
 
     def __init__(self, pulls: int | None = None) -> None:

@@ -15,6 +15,7 @@ class FixedShareForecaster(Policy):
     It tracks a shifting optimum up to 1 − 1/e. Two experts may draw the same item. `gamma` defaults to 1/T.
     """
 
+    color = "#56B4E9"
     needs = ("full-information", "single-objective", "uniform-matroid")
 
     def __init__(self, eta: float | None = None, gamma: float | None = None) -> None:

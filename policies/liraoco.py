@@ -1,6 +1,8 @@
 """LIRAOCO, RAOCO under bandit feedback: Si Salem, Özcan, Nikolaou, Terzi and Ioannidis, 2024."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from osm_sim.functions.prediction import gradient_of
 from osm_sim.harness.policy import Observation, Policy, Setting
 from osm_sim.harness.registry import register_policy
 
-from .estimators import Dikin, Score, Sphere
+from .estimators import Dikin, Estimator, Score, Sphere
 from .oco.barrier import LogBarrier
 from .oco.geometry import Euclidean, LocalEntropy
 from .oco.learner import Learner
@@ -21,7 +23,7 @@ from .oco.mirror_ascent import MirrorAscent
 from .oco.regularized_leader import RegularizedLeader
 from .slots import Slots
 
-_ESTIMATORS = {"score": Score, "sphere": Sphere, "dikin": Dikin}
+_ESTIMATORS: dict[str, Callable[[Slots, float], Estimator]] = {"score": Score, "sphere": Sphere, "dikin": Dikin}
 _DEFAULT_LEARNERS = {"score": "oma", "sphere": "oga", "dikin": "barrier"}
 _LEARNERS = ("oga", "oma", "ftrl", "fixed-share", "optimistic-oga", "optimistic-oma", "barrier")
 _BOLDNESS = 4.0  # the entropy learners' worst-case step spends most of the horizon still exploring
@@ -36,6 +38,7 @@ class Liraoco(Policy):
     length of a block and `delta`, the shrinkage, the least probability of an item. Defaults follow the horizon.
     """
 
+    color = "#EE7733"
     needs = ("single-objective", "partition-matroid")
 
     def __init__(
@@ -65,7 +68,7 @@ class Liraoco(Policy):
         blocks = math.ceil(setting.horizon / self._block)
         # The learner moves u in a simplex for each slot, and Y = δ + scale · u. Where a slot may draw nothing, its
         # simplex has one more entry for that, and a margin of probability is kept back for the probe.
-        margins = {"score": 0.0, "sphere": np.sqrt(slots.sizes), "dikin": 1.0}[self.estimator]
+        margins: Any = {"score": 0.0, "sphere": np.sqrt(slots.sizes), "dikin": 1.0}[self.estimator]
         self._floor = self._shrinkage(float((1 / (slots.sizes + margins)).min()), blocks)
         self._scale = np.maximum(1 - self._floor * (slots.sizes + margins), 0.0)[slots.slot_of]
         parts = slots.slot_of if self.estimator == "score" else np.append(slots.slot_of, slots.all)

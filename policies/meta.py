@@ -27,6 +27,7 @@ class Meta(Policy):
     a name). With neither, they are self-tuning OGA at 1/4, 1/2, 1, 2 and 4 times its step.
     """
 
+    color = "#AA4499"
     needs = RAOCO.needs
 
     def __init__(self, etas: Sequence[float] = (), learners: Sequence[Any] = ()) -> None:

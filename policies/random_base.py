@@ -14,6 +14,8 @@ class RandomBase(Policy):
     Uniform on uniform, partition and graphic matroids; elsewhere, the items that fit in a random order.
     """
 
+    color = "#999999"
+
     def act(self, observation: Observation) -> Set:
         constraint = self.setting.constraint
         play = constraint.sample(self.rng)

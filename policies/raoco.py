@@ -58,6 +58,8 @@ class RAOCO(Policy):
 class GradientAscent(RAOCO):
     """Online gradient ascent, y ← Π(y + ηg): O(√T) static and O(√(PT)) dynamic α-regret."""
 
+    color = "#0072B2"
+
     def make_learner(self, matroid: Matroid, horizon: int) -> Learner:
         return MirrorAscent(Euclidean(matroid), self.eta, keep_record=True)
 
@@ -65,6 +67,8 @@ class GradientAscent(RAOCO):
 @register_policy("raoco-oma")
 class EntropicAscent(RAOCO):
     """Online mirror ascent, y ← Π((y + γ) e^(ηg) − γ). With γ = 0 its dynamic regret is linear."""
+
+    color = "#D55E00"
 
     def __init__(self, eta: float | None = None, gamma: float = 0.0, projection: str = "entropy") -> None:
         super().__init__(eta)
@@ -80,6 +84,8 @@ class EntropicAscent(RAOCO):
 class FixedShare(RAOCO):
     """Mirror ascent with γ > 0, so that no item's weight is ever far from coming back. γ defaults to r / (n√T)."""
 
+    color = "#009E73"
+
     def __init__(self, eta: float | None = None, gamma: float | None = None) -> None:
         super().__init__(eta)
         self.gamma = _checks.optional_positive("gamma", gamma)
@@ -91,6 +97,8 @@ class FixedShare(RAOCO):
 @register_policy("raoco-ftrl")
 class FollowTheRegularizedLeader(RAOCO):
     """y = argmax η (Σ g) · y − Φ(y). Steady when rewards are stationary, slow after a shift."""
+
+    color = "#CC79A7"
 
     def __init__(self, eta: float | None = None, regularizer: str = "euclidean", gamma: float = 0.0) -> None:
         super().__init__(eta)
@@ -106,6 +114,7 @@ class FollowTheRegularizedLeader(RAOCO):
 class OptimisticGradientAscent(GradientAscent):
     """Gradient ascent that plays one step ahead along the prediction. Regret grows with the prediction error."""
 
+    color = "#E69F00"
     optimistic = True
 
 
@@ -113,6 +122,7 @@ class OptimisticGradientAscent(GradientAscent):
 class OptimisticEntropicAscent(EntropicAscent):
     """Mirror ascent that plays one step ahead along the prediction."""
 
+    color = "#882255"
     optimistic = True
 
 

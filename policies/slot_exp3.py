@@ -21,6 +21,7 @@ class SlotExp3(Policy):
     With no `eta`, the step of a slot of m items is √(2 ln m / (m Σ (reward − mean)²)).
     """
 
+    color = "#661100"
     needs = ("single-objective", "partition-matroid")
 
     def __init__(self, eta: float | None = None) -> None:
@@ -61,11 +62,10 @@ def _credit(
 ) -> None:
     for slot in range(len(entries)):
         start, size = starts[slot], starts[slot + 1] - starts[slot]
-        if entries[slot] >= 0:
-            scores[entries[slot]] += surplus / probabilities[entries[slot]]
         step = eta if eta > 0 else math.sqrt(2 * math.log(size) / (size * squares))
-        # A share of uniform play keeps one lucky draw of a rare item from outweighing everything before it.
-        share = 1 / math.sqrt(rounds)
+        if entries[slot] >= 0:
+            # Implicit exploration (Neu, 2015): one lucky draw of a rare item must not outweigh everything before it.
+            scores[entries[slot]] += surplus / (probabilities[entries[slot]] + step * math.sqrt(squares / rounds) / 2)
         top, total = -np.inf, 0.0
         for entry in range(start, start + size):
             top = max(top, scores[entry])
@@ -73,4 +73,4 @@ def _credit(
             probabilities[entry] = math.exp(max(step * (scores[entry] - top), -700.0))
             total += probabilities[entry]
         for entry in range(start, start + size):
-            probabilities[entry] = (1 - share) * probabilities[entry] / total + share / size
+            probabilities[entry] /= total

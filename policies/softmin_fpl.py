@@ -22,6 +22,7 @@ class SoftminFPL(Policy):
     them every round, against adaptive adversaries. `samples` serves extensions with no closed form.
     """
 
+    color = "#117733"
     needs = ("full-information", "matroid")
 
     def __init__(

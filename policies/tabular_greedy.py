@@ -19,6 +19,7 @@ class TabularGreedy(Policy):
     before one expert's, and only those rounds teach.
     """
 
+    color = "#999933"
     needs = ("single-objective", "partition-matroid")
 
     def __init__(self, eta: float | None = None, colors: int = 1, exploration: float | None = None) -> None:

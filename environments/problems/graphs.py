@@ -14,7 +14,7 @@ def load_graph(graph: Any, top: int | None = None, directed: bool | None = None)
     if directed is not None:
         _checks.flag("directed", directed)
     if not isinstance(graph, networkx.Graph):
-        graph = networkx.karate_club_graph() if graph == "karate" else read_graph(graph, directed=directed)
+        graph = _karate(directed) if graph == "karate" else read_graph(graph, directed=directed)
     if top is None:
         return graph
     if _checks.whole("top", top, 1) > len(graph):
@@ -24,6 +24,17 @@ def load_graph(graph: Any, top: int | None = None, directed: bool | None = None)
     part.add_nodes_from(node for node in graph if node in kept)
     part.add_edges_from(edge for edge in graph.edges(data=True) if edge[0] in kept and edge[1] in kept)
     return part
+
+
+def _karate(directed: bool | None) -> Any:
+    """Directed, each friendship runs from the lower number to the higher, as in the cascades of Si Salem et al."""
+    import networkx
+
+    club = networkx.karate_club_graph()
+    if directed:
+        club = club.to_directed()
+        club.remove_edges_from([(tail, head) for tail, head in club.edges if tail > head])
+    return club
 
 
 def by_degree(graph: Any) -> list[Any]:

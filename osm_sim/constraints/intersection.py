@@ -29,7 +29,7 @@ class MatroidIntersection(Constraint):
         return self._matroids
 
     def builder(self) -> Builder:
-        return _JointBuilder([matroid.builder() for matroid in self._matroids])
+        return JointBuilder([matroid.builder() for matroid in self._matroids])
 
     def __repr__(self) -> str:
         return f"MatroidIntersection({list(self._matroids)})"
@@ -59,7 +59,7 @@ class MatroidIntersection(Constraint):
         return next((cut for matroid in self._matroids if (cut := matroid._cuts(y))), None)
 
 
-class _JointBuilder(Builder):
+class JointBuilder(Builder):
     def __init__(self, builders: list[Builder]) -> None:
         self._builders = builders
 

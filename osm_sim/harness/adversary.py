@@ -2,14 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import gymnasium
 import numpy as np
 from gymnasium import spaces
 
 from .. import _checks
-from .._arrays import Set
+from .._arrays import Rng, Set
 from ..constraints.base import Constraint, a_constraint
 from ..errors import InputError
 from ..functions.base import SetFunction, on_items, same_items
@@ -114,7 +114,10 @@ def adversary_of(env: Any) -> Adversary:
     return adversary
 
 
-def stream(seed: int | None, owner: Literal["policy", "reward noise", "prediction noise", "problem"]) -> Any:
+Owner = Literal["policy", "reward noise", "prediction noise", "problem", "constraint"]
+
+
+def stream(seed: int | None, owner: Owner) -> Rng:
     """A generator for one owner, independent of the others' and of the adversary's under the same seed."""
-    key = ("policy", "reward noise", "prediction noise", "problem").index(owner)
+    key = get_args(Owner).index(owner)
     return np.random.default_rng(np.random.SeedSequence(None if seed is None else int(seed), spawn_key=(key,)))

@@ -1,5 +1,6 @@
 """The best plays in hindsight: one for all rounds, one for each prefix, or a sequence of bounded path length."""
 
+import functools
 import itertools
 import math
 import time
@@ -25,7 +26,9 @@ from .optimum import Optimum
 DEFAULT_TIME_LIMIT = 60.0
 # A static programme larger than this is not tried unless a time limit is given: HiGHS would not finish in the default.
 _PRACTICAL_NONZEROS = 1_000_000
+_QUICK_NONZEROS = 5000  # above this, bounds that often meet are tried first: they cost far less than the programme
 _CHUNK = 1000  # distinct functions held at once
+_MOST_FOLDED = 50  # sums of chunks held at once
 
 
 def static_optimum(
@@ -146,19 +149,26 @@ class _Search:
 
     def best(self, functions: list[SetFunction], budget: float) -> _Found:
         """A point for each function, within a budget of path length."""
-        outcome, method = self._solve(functions, budget)
+        models = [function._linear_model() for function in functions] if self._relaxed else []
+        bounds = functools.cache(
+            lambda: bracket(_total(functions, self._constraint.n), self._constraint, self._fractional)
+        )
+        if len(models) == 1 and models[0].nonzeros > _QUICK_NONZEROS:
+            point, upper_bound = bounds()
+            if upper_bound <= _worth(functions[0], point, self._fractional) * (1 + 1e-9):
+                return _Found(point[None], upper_bound, True, "greedy, proved by tangent planes", self._fractional)
+        outcome, method = self._solve(models, budget)
         if outcome.solved and outcome.points is not None:
             return _Found(outcome.points, outcome.upper_bound, True, method, self._fractional)
-        point, upper_bound = bracket(_total(functions, self._constraint.n), self._constraint, self._fractional)
+        point, upper_bound = bounds()
         points = np.tile(point, (len(functions), 1))
         if outcome.points is not None and self._worth(functions, outcome.points) > self._worth(functions, points):
             points = outcome.points
         upper_bound = min(outcome.upper_bound, upper_bound if len(functions) == 1 else math.inf)
         return _Found(points, upper_bound, False, method, self._fractional)
 
-    def _solve(self, functions: list[SetFunction], budget: float) -> tuple[Outcome, str]:
+    def _solve(self, models: list[LinearModel], budget: float) -> tuple[Outcome, str]:
         nothing, name = Outcome(None, math.inf, False), "LP" if self._fractional else "MILP"
-        models = [function._linear_model() for function in functions] if self._relaxed else []
         if not models or not (self._fractional or all(model.exact_on_sets for model in models)):
             return nothing, "greedy, since no programme applies"
         size = sum(model.nonzeros for model in models) + 6 * (len(models) - 1) * self._constraint.n
@@ -204,12 +214,19 @@ def _worth(function: SetFunction, point: Floats, fractional: bool) -> float:
 def _total(functions: Iterable[SetFunction], n: int) -> SetFunction:
     """The sum, folded together as it goes, so that memory follows the distinct terms and not the rounds."""
     counts: Counter[SetFunction] = Counter()
+    folded: list[SetFunction] = []
     for t, function in enumerate(functions):
         if not isinstance(function, SetFunction) or function._n != n:
             on_items(f"functions[{t}]", function, n)
         counts[function] += 1
         if len(counts) > _CHUNK:
-            counts = Counter([merged(weighted_sum(list(counts), list(counts.values())))])
+            folded, counts = [*folded, _fold(counts)], Counter()
+            if len(folded) > _MOST_FOLDED:
+                folded = [_fold(Counter(folded))]
+    return _fold(counts + Counter(folded))
+
+
+def _fold(counts: Counter[SetFunction]) -> SetFunction:
     return merged(weighted_sum(list(counts), list(counts.values())))
 
 

@@ -30,13 +30,18 @@ class Recorder:
 
 
 class Replayed(Sequence[SetFunction]):
-    """A run's functions, drawn again on each pass from the adversary's seed and the plays that it saw."""
+    """A run's functions, drawn again on each pass from the adversary's seed and the plays that it saw.
 
-    def __init__(self, adversary: Adversary, seed: int, plays: Set, rewards: Floats) -> None:
+    An adversary that ignores the plays needs none.
+    """
+
+    def __init__(
+        self, adversary: Adversary, seed: int, plays: Set | None = None, rewards: Floats | None = None
+    ) -> None:
         self._adversary, self._seed, self._plays, self._rewards = adversary, seed, plays, rewards
 
     def __len__(self) -> int:
-        return len(self._plays)
+        return self._adversary.horizon
 
     def __getitem__(self, index: Any) -> Any:
         rounds = range(len(self))[index]
@@ -50,6 +55,10 @@ class Replayed(Sequence[SetFunction]):
     def __iter__(self) -> Iterator[SetFunction]:
         adversary = copy.deepcopy(self._adversary)
         adversary.reset(seed=self._seed)
+        if self._plays is None or self._rewards is None:
+            yield adversary._coming
+            yield from map(adversary.choose, range(1, adversary.horizon))
+            return
         for t, play in enumerate(self._plays):
             observation, reward, *_ = adversary.step(play)
             if reward != self._rewards[t]:

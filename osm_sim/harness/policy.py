@@ -37,6 +37,7 @@ class Policy(ABC):
     """
 
     needs: tuple[str, ...] = ()
+    color: str | None = None  # in figures; subclasses do not inherit it
     fractional_play: Floats | None = None  # the point that the last play was rounded from, if there is one
 
     def reset(self, setting: Setting, rng: Rng) -> None:

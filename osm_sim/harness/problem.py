@@ -1,6 +1,6 @@
 """A problem: the functions that adversaries draw on, and what is known of their items."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,9 +36,15 @@ class Problem:
 
 def make_problem(kind: str, /, *, seed: int = 0, horizon: int = DEFAULT_HORIZON, **parameters: Any) -> Problem:
     """A registered problem, as an experiment file would build it. `osm-sim list` shows kinds and parameters."""
+    return build_problem(kind, registry.problems.get(kind), parameters, seed, horizon)
+
+
+def build_problem(
+    kind: str, factory: Callable[..., Any], parameters: Mapping[str, Any], seed: int, horizon: int
+) -> Problem:
     rng = stream(_checks.whole("the problem's seed", seed), "problem")
     rounds = within("the horizon", _checks.whole("horizon", horizon, 1), MAX_ROUNDS)
-    problem = registry.problems.build(kind, parameters, rng=rng, horizon=rounds)
+    problem = registry.problems.call(kind, factory, parameters, rng=rng, horizon=rounds)
     if not isinstance(problem, Problem):
         raise InputError(f"the problem {kind} must return an osm.Problem, not {type(problem).__name__}")
     return problem

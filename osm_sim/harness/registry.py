@@ -66,18 +66,18 @@ class Registry:
 
     def build(self, name: str, given: Mapping[str, Any], **supplied: Any) -> Any:
         """Call a factory with a user's parameters and with those of `supplied` that it asks for."""
-        factory = self.get(name)
-        self.check(name, factory, given)
-        return factory(**{key: value for key, value in supplied.items() if self.takes(name, key)}, **given)
+        return self.call(name, self.get(name), given, **supplied)
 
-    def takes(self, name: str, parameter: str) -> bool:
-        return parameter in _signature(self.get(name))
+    def call(self, name: str, factory: Callable[..., Any], given: Mapping[str, Any], /, **supplied: Any) -> Any:
+        self.check(name, factory, given)
+        return factory(**{key: value for key, value in supplied.items() if takes(factory, key)}, **given)
 
 
 policies = Registry("policy")
 problems = Registry("problem", ("rng", "horizon"))
 constraints = Registry("constraint", ("problem", "rng"))
 adversaries = Registry("adversary", ("problem", "constraint", "horizon", "copies"))
+adaptive_problems = Registry("adaptive problem", ("rng",))
 # Wrappers of an adversary, for experiment files.
 feedbacks = Registry("feedback", ("env",))
 predictors = Registry("predictions", ("env", "problem"))
@@ -86,6 +86,10 @@ register_policy = policies.register
 register_problem = problems.register
 register_constraint = constraints.register
 register_adversary = adversaries.register
+
+
+def takes(factory: Callable[..., Any], parameter: str) -> bool:
+    return parameter in _signature(factory)
 
 
 @functools.lru_cache(maxsize=256)

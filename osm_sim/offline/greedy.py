@@ -75,7 +75,7 @@ class Search:
 Rule: TypeAlias = Callable[[Search], Iterator[int]]  # yields each item once it is added
 
 
-def _grow(search: Search, builder: Builder, pick: Callable[[Ints], int]) -> Iterator[int]:
+def grow(search: Search, builder: Builder, pick: Callable[[Ints], int]) -> Iterator[int]:
     candidates = search.outside()
     while (candidates := candidates[builder.can_add(candidates)]).size:
         item = pick(candidates)
@@ -86,7 +86,7 @@ def _grow(search: Search, builder: Builder, pick: Callable[[Ints], int]) -> Iter
 
 
 def greedy(search: Search) -> Iterator[int]:
-    return _grow(search, search.constraint.builder(), search.best)
+    return grow(search, search.constraint.builder(), search.best)
 
 
 def gain_per_cost(search: Search, overspend: bool = False) -> Iterator[int]:
@@ -94,7 +94,7 @@ def gain_per_cost(search: Search, overspend: bool = False) -> Iterator[int]:
     knapsack = search.constraint
     assert isinstance(knapsack, Knapsack)
     builder = _Overspender(knapsack) if overspend else knapsack.builder()
-    return _grow(search, builder, lambda items: search.best(items, knapsack._costs))
+    return grow(search, builder, lambda items: search.best(items, knapsack._costs))
 
 
 class _Overspender(Builder):
@@ -159,7 +159,7 @@ def stochastic_greedy(search: Search, epsilon: float, rng: Rng) -> Iterator[int]
         place_in_part = np.arange(len(grouped)) - np.searchsorted(own, own)
         return search.best(np.sort(grouped[place_in_part < quotas[own]]))
 
-    return _grow(search, constraint.builder(), pick)
+    return grow(search, constraint.builder(), pick)
 
 
 def greedy_guarantee(constraint: Constraint) -> float:

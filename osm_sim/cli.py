@@ -1,0 +1,152 @@
+"""The command line. Each command imports what it needs itself, so that --help is instant."""
+
+import io
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from . import _jit
+from ._version import VERSION
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from .study.sweep import Tally
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+_MOST_FAILURES_SHOWN = 5
+
+
+def _option(name: str, metavar: str, words: str, **more: Any) -> Any:
+    return typer.Option(name, metavar=metavar, help=words, show_default=False, **more)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"osm-sim {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Online submodular maximization: run experiments, check policies, solve offline problems."""
+
+
+@app.command()
+def run(
+    experiment: Annotated[str, typer.Argument(metavar="NAME|FILE.toml", help="A bundled experiment, or your own.")],
+    out: Annotated[Path | None, _option("--out", "DIR", "Where results go; results/NAME by default.")] = None,
+    assignments: Annotated[list[str] | None, _option("--set", "KEY=VALUE", "Change a setting, as in seeds=20.")] = None,
+    policies: Annotated[list[str] | None, _option("--policy", "NAME|FILE.py:CLASS", "Add a policy.")] = None,
+    jobs: Annotated[int, _option("--jobs", "N", "Processes to use; 1 by default, and -1 for one a core.")] = 1,
+    scheduler: Annotated[str | None, _option("--scheduler", "ADDRESS", "Run on this Dask cluster.")] = None,
+) -> None:
+    """Run an experiment, or the part of it that DIR still lacks, and write its report."""
+    from .study.experiment import load_experiment
+    from .study.sweep import run_sweep
+
+    if jobs < 1 and jobs != -1:
+        raise InputError(f"--jobs must be at least 1, or -1 for one a core, not {jobs}")
+    loaded = load_experiment(experiment, assignments or (), policies or ())
+    folder = out or Path("results") / loaded.name
+    try:
+        tally = run_sweep(loaded, folder, jobs, scheduler)
+    except KeyboardInterrupt:
+        print(f"Interrupted. Finished runs are stored in {folder}; run again to resume.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    _show_failures(tally)
+    failed = sum(map(len, tally.failures.values()))
+    if tally.done or tally.stored:
+        report(folder)
+    print(f"{tally.done} runs done, {tally.stored} found stored, {failed} failed.")
+    if failed:
+        # As elsewhere, 2 is bad input with its cause named, and 1 a fault in somebody's code.
+        raise typer.Exit(1 if any(message.startswith("Traceback") for message in tally.failures) else 2)
+
+
+def _show_failures(tally: "Tally") -> None:
+    for message, failed in list(tally.failures.items())[:_MOST_FAILURES_SHOWN]:
+        others = f" (and {len(failed) - 1} more)" if len(failed) > 1 else ""
+        print(f"failed: {failed[0]}{others}\n{message}", file=sys.stderr)
+    if len(tally.failures) > _MOST_FAILURES_SHOWN:
+        print(f"… and {len(tally.failures) - _MOST_FAILURES_SHOWN} more kinds of failure", file=sys.stderr)
+
+
+@app.command()
+def report(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Make the tables, figures and report again from stored runs."""
+    from .study.report import write_report
+    from .study.tables import printable
+
+    tables, notes = write_report(folder)
+    print(*(table.as_text() + "\n" for table in tables), *map(printable, notes), sep="\n")
+    print(f"Wrote report.html, summary.csv, table.tex and figures to {folder}")
+
+
+@app.command("list")
+def list_names() -> None:
+    """Show the bundled experiments, and the policies, problems and the rest with their parameters."""
+    from .study.catalogue import catalogue
+
+    print(*catalogue(), sep="\n")
+
+
+@app.command()
+def check(policy: Annotated[str, typer.Argument(metavar="NAME|FILE.py:CLASS")]) -> None:
+    """Does this policy keep the contract, and does it learn?"""
+    from .harness.checker import check_policy
+    from .study.component import Resolver
+
+    findings = check_policy(Resolver(Path.cwd()).component("policies", policy, {}).build())
+    print(findings)
+    raise typer.Exit(0 if findings else 1)
+
+
+@app.command()
+def solve(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Several files are one objective each.")],
+    rank: Annotated[int | None, _option("--rank", "K", "Choose at most K items; 10 by default.")] = None,
+    capacity: Annotated[int | None, _option("--capacity", "K", "Or at most K from each part.")] = None,
+    parts: Annotated[Path | None, _option("--parts", "FILE", "Each item's part; for films, genres by default.")] = None,
+    budget: Annotated[float | None, _option("--budget", "B", "Or items whose --costs sum to at most B.")] = None,
+    costs: Annotated[Path | None, _option("--costs", "FILE", "One column, a row for each item in order.")] = None,
+    kind: Annotated[str | None, _option("--as", "features|ratings|graph", "What FILE holds; else guessed.")] = None,
+    robust: Annotated[
+        int | None, _option("--robust", "K", "Serve the worst of K random groups of users or cascades.", min=1)
+    ] = None,
+    method: Annotated[str | None, _option("--method", "NAME", "As in osm.maximize or osm.maximize_robust.")] = None,
+    epsilon: Annotated[float | None, _option("--epsilon", "E", "The method's accuracy, in (0, 1).")] = None,
+    assignments: Annotated[
+        list[str] | None, _option("--set", "KEY=VALUE", "A parameter of the problem, as in objective=information-gain.")
+    ] = None,
+    seed: Annotated[int, _option("--seed", "N", "For cascades, groups and sampling; 0 by default.", min=0)] = 0,
+) -> None:
+    """Choose one set from a feature, ratings or graph file, with a bound on the best possible."""
+    from .study.solve import solve
+
+    if sum(own is not None for own in (rank, capacity, budget)) > 1:
+        raise InputError("give only one of --rank, --capacity and --budget")
+    if (budget is None) != (costs is None) or (parts is not None and capacity is None):
+        raise InputError("--budget and --costs go together, and --parts needs --capacity")
+    constraint: tuple[str, dict[str, Any]] = "uniform", {"rank": 10 if rank is None else rank}
+    if capacity is not None:
+        constraint = "partition", {"capacities": capacity, "parts": parts}
+    elif budget is not None:
+        constraint = "knapsack", {"costs": costs, "budget": budget}
+    options: dict[str, Any] = {"groups": robust, "method": method, "epsilon": epsilon, "seed": seed}
+    print(solve(files, kind, constraint, assignments=assignments or (), **options))
+
+
+def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an α must not crash an ASCII terminal
+    _jit.announce = lambda: print("Compiling kernels; later runs start faster.", file=sys.stderr, flush=True)
+    try:
+        app()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,96 @@
+"""The shape of an experiment file."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from ..errors import InputError, unknown
+
+Sweep = dict[str, Annotated[list[Any], Field(min_length=1)]]
+
+
+class _Closed(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class _Open(BaseModel):
+    """A table whose other keys are the parameters of what it names."""
+
+    model_config = ConfigDict(extra="allow", strict=True)
+    sweep: Sweep = {}
+
+
+class Section(_Open):
+    kind: str
+
+
+class Entry(_Open):
+    """A policy, or an offline solver."""
+
+    name: str
+    label: str | None = None
+    copies: Annotated[int, Field(ge=1)] | None = None
+    predictions: Section | None = None
+
+
+class Comparator(_Closed):
+    path_length: Annotated[float, Field(ge=0, le=math.inf)] | None = None
+    integral: bool | None = None
+    prefixes: Annotated[int, Field(ge=0, le=1000)] = 0
+    time_limit: Annotated[float, Field(gt=0)] | None = None
+    alpha: Annotated[float, Field(ge=0, le=1)] | None = None
+    sweep: Sweep = {}
+
+
+class Objectives(_Closed):
+    """Offline: `count` objectives, each a function of the problem plus uniform noise on `noisy_items` random items."""
+
+    count: Annotated[int, Field(ge=1, le=10_000)] | None = None
+    noisy_items: Annotated[int, Field(ge=0)] = 0
+
+
+class Case(_Closed):
+    """The file's own tables, with those of one [[case]] laid over them."""
+
+    name: str = ""
+    unless: str | None = None
+    horizon: Annotated[int, Field(ge=1)] | None = None
+    seeds: Annotated[int, Field(ge=1)] | Annotated[list[Annotated[int, Field(ge=0)]], Field(min_length=1)] = 5
+    sweep: Sweep = {}
+    problem: Section
+    constraint: Section | None = None
+    adversary: Section = Section(kind="replay")
+    feedback: Section | None = None
+    predictions: Section | None = None
+    comparator: Comparator = Comparator()
+    objectives: Objectives = Objectives()
+    policy: list[Entry] = []
+    solver: list[Entry] = []
+
+
+class Heading(_Closed):
+    kind: Literal["online", "robust-offline", "adaptivity-gap"] = "online"
+    title: str | None = None
+    description: str = ""
+    files: dict[str, str] = {}
+    case: list[dict[str, Any]] = []
+
+
+_CLOSED_TABLES: dict[str, type[BaseModel]] = {"comparator": Comparator, "objectives": Objectives}
+
+
+def explained(error: ValidationError, where: str) -> InputError:
+    """The likeliest cause: a misspelt key comes first, since it also makes the right one missing."""
+    problem = min(error.errors(), key=lambda own: own["type"] != "extra_forbidden")
+    path = [str(step) for step in problem["loc"] if "[" not in str(step) and not str(step).startswith("constrained-")]
+    key = ".".join(path)
+    if problem["type"] == "extra_forbidden":
+        table = _CLOSED_TABLES.get(path[0]) if len(path) > 1 else None
+        valid = table.model_fields if table else {**Case.model_fields, **Heading.model_fields}
+        return InputError(f"{where}: {unknown(f'key of [{path[0]}]:' if table else 'key', path[-1], valid)}")
+    if problem["type"] == "missing":
+        present = problem["input"] if len(path) > 1 and isinstance(problem["input"], dict) else {}
+        return InputError(f"{where}: {key} is missing" + (f" (it has {', '.join(present)})" if present else ""))
+    message = "must be a table" if problem["type"] == "model_type" else problem["msg"].replace("Input should", "must")
+    return InputError(f"{where}: {key or 'the experiment'} {message}, not {problem['input']!r}")
