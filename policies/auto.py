@@ -28,16 +28,16 @@ class _Recipe:
     rule: type[Learner]
     # The multilinear gradient drives a point to a corner, where rounding loses nothing, but may stop at a local
     # optimum. The supergradient (or the boosted gradient, with no relaxation) is what carries the guarantee.
-    gradient: Literal["multilinear", "guaranteed"]
+    gradient: Literal["multilinear", "guaranteed", "both"]
     boldness: float  # times the step that the theory gives
     prior: float
     optimistic: bool = False
 
 
 _RECIPES = (
-    _Recipe(RegularizedLeader, "multilinear", 4, prior=8),  # stationary rewards
-    _Recipe(RegularizedLeader, "multilinear", 16, prior=8),  # the same, nearly following the leader
-    _Recipe(RegularizedLeader, "guaranteed", 4, prior=4),  # the same, past local optima
+    _Recipe(RegularizedLeader, "multilinear", 8, prior=16),  # stationary rewards
+    _Recipe(RegularizedLeader, "multilinear", 16, prior=4),  # the same, nearly following the leader
+    _Recipe(RegularizedLeader, "both", 4, prior=8),  # the same, past local optima
     _Recipe(MirrorAscent, "multilinear", 4, prior=1),  # shifts
     _Recipe(MirrorAscent, "guaranteed", 1, prior=1),  # the static and dynamic guarantee
     _Recipe(MirrorAscent, "multilinear", 8, prior=4, optimistic=True),  # predictions, where there are any
@@ -79,10 +79,11 @@ class Auto(Policy):
         function: SetFunction = observation["function"]
         values = np.empty(len(self._points))
         for index, (recipe, learner, y) in enumerate(zip(self._recipes, self._learners, self._points, strict=True)):
-            values[index], gradient = function._multilinear(y, self.rng, _SAMPLES, recipe.gradient == "multilinear")
-            if recipe.gradient == "guaranteed":
+            values[index], gradient = function._multilinear(y, self.rng, _SAMPLES, recipe.gradient != "guaranteed")
+            if recipe.gradient != "multilinear":
                 relaxed = self.setting.relaxation
-                gradient = function._supergradient(y) if relaxed else boosted_gradient(function, y, self.rng, _SAMPLES)
+                sure = function._supergradient(y) if relaxed else boosted_gradient(function, y, self.rng, _SAMPLES)
+                gradient = gradient + sure if recipe.gradient == "both" else sure
             learner.learn(gradient)
         assert self._hedge is not None
         self._hedge.learn(values)

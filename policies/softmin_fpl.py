@@ -10,6 +10,7 @@ from osm_sim.harness.policy import Observation, Policy, Setting
 from osm_sim.harness.registry import register_policy
 
 _RELATIVE_SHARPNESS = 500.0
+_VALUE_SAMPLES = 8  # for each one of a gradient
 
 
 @register_policy("softmin-fpl")
@@ -63,9 +64,12 @@ class SoftminFPL(Policy):
         objectives = objectives_of(observation["function"])
         values = np.empty((len(self._points), len(objectives)))
         gradients = np.empty((*values.shape, self._matroid.n))
-        for step, y in enumerate(self._points):
-            for index, objective in enumerate(objectives):
+        for index, objective in enumerate(objectives):
+            sampled = not objective._has_closed_form
+            for step, y in enumerate(self._points):
                 values[step, index], gradients[step, index] = objective._multilinear(y, self.rng, self.samples, True)
+                if sampled:  # noise in a value biases the soft minimum, and a value costs far less than a gradient
+                    values[step, index] = objective._multilinear(y, self.rng, _VALUE_SAMPLES * self.samples, False)[0]
         gains = (1 - self._points) * np.einsum("si,sij->sj", self._soft_minimum(values), gradients)
         self._totals += gains
         self._squares += np.abs(gains).max(axis=1) ** 2

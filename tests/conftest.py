@@ -16,3 +16,11 @@ settings.load_profile("quick")
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
+
+
+@pytest.fixture
+def project(tmp_path):
+    """An experiment file with its graph and a user's policy beside it."""
+    from commands import write_project
+
+    return write_project(tmp_path / "project")

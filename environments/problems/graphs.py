@@ -19,7 +19,7 @@ def load_graph(graph: Any, top: int | None = None, directed: bool | None = None)
         return graph
     if _checks.whole("top", top, 1) > len(graph):
         raise InputError(f"top is {top}, but the graph has only {len(graph)} nodes")
-    kept, part = set(by_degree(graph)[: int(top)]), type(graph)()
+    kept, part = set(by_degree(graph, graph.is_directed())[: int(top)]), type(graph)()
     # Built by hand, because the order of a subgraph view's nodes changes from process to process.
     part.add_nodes_from(node for node in graph if node in kept)
     part.add_edges_from(edge for edge in graph.edges(data=True) if edge[0] in kept and edge[1] in kept)
@@ -37,7 +37,7 @@ def _karate(directed: bool | None) -> Any:
     return club
 
 
-def by_degree(graph: Any) -> list[Any]:
-    """The nodes from the highest (out-)degree down, ties in the graph's order."""
-    degrees = graph.out_degree if graph.is_directed() else graph.degree
+def by_degree(graph: Any, outward: bool = False) -> list[Any]:
+    """The nodes from the highest degree (or out-degree) down, ties in the graph's order."""
+    degrees = graph.out_degree if outward else graph.degree
     return sorted(graph, key=lambda node: -degrees[node])

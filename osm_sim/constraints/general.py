@@ -179,7 +179,7 @@ class _GeneralProjector(Projector):
         """The decomposition algorithm for separable objectives (Fujishige; Groenevelt).
 
         Solve as if ordered blocks were the parts of a partition matroid. If that point is outside the polytope, the
-        items of a block that it overfills are tight in the answer, and become a block ahead of the rest.
+        items of a block that it underfills become a block behind the rest, which is tight in the answer.
         """
         blocks = self._matroid._components
         while True:
@@ -188,8 +188,8 @@ class _GeneralProjector(Projector):
             ranks = np.bincount(blocks, self._matroid._greedy(order)).astype(np.int64)
             layout = order, np.append(0, np.cumsum(sizes)), ranks
             y, logs = partition_kernels.project_entropy(*layout, log_weights, gamma)
-            overfilled = y - self.corral.project(y - 3.0 * blocks) > 1e-8  # the offsets keep every block tight
-            finer = np.unique(2 * blocks + ~overfilled, return_inverse=True)[1]
+            underfilled = self.corral.project(y - 3.0 * blocks) - y > 1e-8  # the offsets keep every block tight
+            finer = np.unique(2 * blocks + underfilled, return_inverse=True)[1]
             if finer.max() == blocks.max():
                 return y, logs
             blocks = finer

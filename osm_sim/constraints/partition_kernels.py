@@ -151,10 +151,11 @@ def round_in_pairs(order: Ints, starts: Ints, capacities: Ints, y: Floats, unifo
                 if uniforms[item] * mass < share:
                     carried = item
             else:
-                if uniforms[item] * (2 - mass - share) < 1 - share:
-                    x[carried], carried = 1, item
-                else:
+                # Small numbers favour the item in both cases, so rounding error in a sum of 1 changes nothing.
+                if uniforms[item] * (2 - mass - share) < 1 - mass:
                     x[item] = 1
+                else:
+                    x[carried], carried = 1, item
                 mass += share - 1
                 taken += 1
         if taken < capacities[part] and carried >= 0:  # what is left is 0 or 1 but for rounding error

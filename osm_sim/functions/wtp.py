@@ -85,7 +85,7 @@ class WTP(SetFunction):
     def _kinds(self) -> Ints:
         return multilinear_kernels.classify(self._terms, self._n)
 
-    @property
+    @cached_property
     def _has_closed_form(self) -> bool:
         return bool((self._kinds != multilinear_kernels.SAMPLED).all())
 

@@ -50,6 +50,8 @@ def _ascend(function: SetFunction, constraint: Constraint, y: Floats) -> tuple[F
         value, gradient = function._relaxation(y), function._supergradient(y)
         if value > best_value:
             best, best_value = y, value
+        if not gradient.any():
+            return y, value
         share = 4 / (step + 4)  # later planes count for more
         intercept += share * (value - float(gradient @ y) - intercept)
         slopes += share * (gradient - slopes)

@@ -8,6 +8,7 @@ import numpy as np
 from .. import _checks
 from .._arrays import Ints
 from ..errors import InputError
+from ..limits import MAX_ITEMS, within
 from .columns import Column, labels
 
 Declared = int | Sequence[Any] | None
@@ -26,7 +27,11 @@ def numbered(what: str, declared: Declared, *columns: Column, dense: bool = True
         if not every.size:
             raise InputError(f"{columns[0].source} has no rows, so its {what} must be declared")
         whole = dense and every.dtype != object and every.min() >= 0
-        known = list(range(_checks.item_count(int(every.max()) + 1))) if whole else sorted(set(every.tolist()))
+        known = (
+            list(range(within(f"the {what} of {columns[0].source}", int(every.max()) + 1, MAX_ITEMS)))
+            if whole
+            else sorted(set(every.tolist()))
+        )
     elif isinstance(declared, Sequence) and not isinstance(declared, str):
         known = list(declared)
     else:

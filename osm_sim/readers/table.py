@@ -95,6 +95,8 @@ def _marked(line: str) -> bool:
 def _separator(lines: list[str]) -> str | None:
     """The first that splits most of the lines; None for runs of white space."""
     unquoted = [re.sub(r'"[^"]*"', "", line.strip()) for line in lines]
+    if len({line.count("|") for line in unquoted}) == 1 and unquoted[0].count("|") > 8:  # MovieLens 100K's films
+        return "|"
     hits = {separator: sum(separator in line for line in unquoted) for separator in _SEPARATORS}
     most = max(hits.values())
     if most == 0 or (most < len(lines) / 2 and not any(own in unquoted[-1] for own in _SEPARATORS)):

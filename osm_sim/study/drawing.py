@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 import seaborn
-from matplotlib import rc_context
+from matplotlib import rc_context, ticker
 from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure
 
 from .._arrays import Floats
 from .groups import Group
 from .statistics import margin
-from .tables import printable
+from .tables import figure, printable
 
 MOST_PANELS = 12
 _MOST_POINTS = 300
@@ -121,6 +121,15 @@ class Canvas:
         self.figure.set_layout_engine("none")  # laid out once is enough
         self.figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
         return Picture(name, title, caption, png.getvalue(), pdf.getvalue())
+
+
+def readable_log(axis: Any) -> None:
+    """Plain numbers on a logarithmic x axis, few enough not to collide."""
+    low, high = axis.get_xlim()
+    steps = (1.0,) if high > 100 * low else (1.0, 3.0) if high > 20 * low else (1.0, 2.0, 5.0)
+    axis.xaxis.set_major_locator(ticker.LogLocator(subs=steps) if high > 5 * low else ticker.MaxNLocator(4))
+    axis.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: figure(value, 3)))
+    axis.xaxis.set_minor_locator(ticker.NullLocator())
 
 
 def plain(text: Any, width: int = 48) -> str:

@@ -45,7 +45,7 @@ def _on_cluster(work: Work, address: str) -> Generator[Outcome, None, None]:
     with _connect(address) as client:
         from distributed import KilledWorker, as_completed
 
-        running, tasks = as_completed(), dict[Any, Task]()
+        running, tasks = as_completed(loop=client.loop), dict[Any, Task]()
         shipped: tuple[Shipment, Any] | None = None
         while True:
             room = 4 * max(sum(client.nthreads().values()), 8) - len(tasks)

@@ -8,7 +8,7 @@ import numpy as np
 import seaborn
 
 from ..offline.robust import BASELINES
-from .drawing import MOST_PANELS, Canvas, Picture, Styles, plain
+from .drawing import MOST_PANELS, Canvas, Picture, Styles, plain, readable_log
 from .groups import Group
 from .results import Results
 from .statistics import spread
@@ -89,6 +89,7 @@ def _profiles(scenarios: dict[str, list[Group]], styles: Styles) -> Picture:
                 axis, [1, *own, end], shares, label, drawstyle="steps-post", **styles.line(examples[label], label)
             )
         axis.set(xscale="log", xlabel=f"{name} over the least of any solver", ylabel="share of its instances")
+        readable_log(axis)
     return canvas.finish("profiles", "Performance profiles", "Higher is better. An instance is a case under one seed.")
 
 
@@ -108,23 +109,26 @@ def _costs(scenarios: dict[str, list[Group]], styles: Styles) -> Picture:
         canvas.axes, itertools.product(scenarios.items(), ("seconds", "evaluations")), strict=True
     ):
         _boxes(axis, groups, name, styles, log=True)
-        axis.set(title=plain(title, 32), xlabel=name, ylabel="")
+        axis.set(title=plain(title, 36), xlabel=name, ylabel="")
+        readable_log(axis)
     return canvas.finish("boxes", "Time and evaluations", "Over seeds, each with its own noise.")
 
 
 def _values(scenarios: dict[str, list[Group]], styles: Styles) -> Picture:
     canvas = Canvas(len(scenarios))
     for axis, (title, groups) in zip(canvas.axes, scenarios.items(), strict=True):
-        for group in groups:
+        for group, shift in zip(groups, np.linspace(-0.3, 0.3, len(groups) + 2)[1:-1], strict=True):
             style = {**styles.line(group, group.label), "linestyle": "", "markevery": 1, "markersize": 7, "alpha": 0.75}
-            canvas.line(axis, _measure(group, "violation"), _measure(group, "value"), group.label, **style)
+            canvas.line(axis, _measure(group, "violation") + shift, _measure(group, "value"), group.label, **style)
         most = max(_measure(group, "violation").max() for group in groups)
         bound = min(_measure(group, "upper_bound").mean() for group in groups)
         label = "upper bound on one feasible set (mean)"
         canvas.line(axis, [0.5, most + 0.5], [bound] * 2, label, color="black", linestyle=(0, (6, 3)), linewidth=1.2)
         axis.set(title=plain(title), xlabel="violation (feasible sets needed)", ylabel="worst objective")
         axis.locator_params(axis="x", integer=True, min_n_ticks=1)
-    return canvas.finish("value-violation", "Value against violation", "A point for each seed.")
+    return canvas.finish(
+        "value-violation", "Value against violation", "A point for each seed; solvers are moved slightly apart."
+    )
 
 
 def _gaps(scenarios: dict[str, list[Group]], styles: Styles) -> Picture:

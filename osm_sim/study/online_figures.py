@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .drawing import MOST_PANELS, Canvas, Picture, Styles, plain
+from .drawing import MOST_PANELS, Canvas, Picture, Styles, plain, readable_log
 from .groups import Group
 from .online_tables import PICKED, Panel, final_gaps, growth, name_without, slope
 from .results import Results
@@ -63,7 +63,7 @@ class _Curves:
             for group in panel.groups:
                 self._draw(canvas, axis, panel, group, group.regret(against, with_alpha))
             axis.axhline(0, color="black", linewidth=0.8)
-            measure = f"{against} α-regret" if with_alpha else f"gap to the {against} optimum (α = 1)"
+            measure = f"{against} α-regret" if with_alpha else f"{against} gap (α = 1)"
             axis.set(title=plain(panel.name), xlabel="round", ylabel=measure)
         name = "regret" if against == "static" else "dynamic-regret"
         return self._finish(canvas, name, f"{against.title()} regret", "α-regret is negative above α of the optimum.")
@@ -122,7 +122,7 @@ def _growth(cases: dict[str, dict[str, list[Group]]], styles: Styles) -> Picture
             canvas.band(
                 axis, [group.horizon for group in groups], [final_gaps(group) for group in groups], label, **style
             )
-        slopes = [f"slope {slope(groups):.2f}" for groups in policies.values()]
+        slopes = [f"slope {slope(groups):z.2f}" for groups in policies.values()]
         axis.legend(axis.lines, slopes, fontsize="x-small", handlelength=3, labelspacing=0.25)
         against = next(iter(policies.values()))[0].comparators[-1]
         axis.set(
@@ -173,7 +173,11 @@ def _sweep_picture(sweeps: dict[tuple[str, str], _Lines], styles: Styles) -> Pic
         if not numeric:
             axis.set_xticks(range(len(values)), [plain(value, 14) for value in values])
         elif min(values) >= 0 and max(values) > 20 * (least := min(value for value in values if value > 0)):
-            axis.set_xscale("log") if min(values) > 0 else axis.set_xscale("symlog", linthresh=least, linscale=0.5)
+            if min(values) > 0:
+                axis.set_xscale("log")
+                readable_log(axis)
+            else:
+                axis.set_xscale("symlog", linthresh=least, linscale=0.5)
         elif len(values) <= 8:
             axis.set_xticks(values)
         axis.set(

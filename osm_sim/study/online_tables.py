@@ -169,7 +169,7 @@ def growth_table(name: str, policies: dict[str, list[Group]]) -> Table:
     rows = []
     for label, groups in policies.items():
         gaps = {group.horizon: final_gaps(group).mean() for group in groups}
-        rows.append([label, *(figure(gaps.get(horizon)) for horizon in horizons), figure(slope(groups), 2)])
+        rows.append([label, *(figure(gaps.get(horizon)) for horizon in horizons), f"{slope(groups):z.2f}"])
     against = next(iter(policies.values()))[0].comparators[-1]
     note = f"The gap to the {against} optimum after T rounds, and the fitted exponent of gap ∝ T^slope."
     return Table(

@@ -4,6 +4,7 @@ A file is a NumPy .npz archive of plain arrays. Its array `meta` is UTF-8 JSON w
 key, and the settings and library versions that made it.
 """
 
+import contextlib
 import functools
 import json
 import platform
@@ -97,6 +98,9 @@ class Store:
         return {"nothing": shared, "seed": f"{shared}-{seed}", "plays": f"{shared}-{run.removeprefix('runs/')}"}
 
     def write_manifest(self, manifest: dict[str, Any]) -> None:
+        if (self.folder / MANIFEST).is_file():
+            with contextlib.suppress(DamagedFile):
+                self.read_manifest()  # refuses to write over a later format
         with replacing(self.folder / MANIFEST) as draft:
             draft.write_text(json.dumps({"format": FORMAT, **manifest}, indent=1, default=str), encoding="utf-8")
 

@@ -1,0 +1,57 @@
+import ast
+import importlib.util
+
+import pytest
+from support import ROOT
+
+import osm_sim as osm
+from osm_sim import environments
+
+BASE = {"errors", "limits", "_arrays", "_checks", "_files", "_jit", "_progress", "_version"}
+MAY_IMPORT = {
+    "functions": set(),
+    "constraints": set(),
+    "readers": {"functions"},
+    "offline": {"functions", "constraints"},
+    "harness": {"functions", "constraints", "offline"},
+    "study": {"functions", "constraints", "offline", "harness", "readers"},
+    "cli": {"harness", "study"},
+    "environments": {"functions", "constraints", "offline", "harness", "readers"},
+    "policies": {"functions", "constraints", "offline", "harness"},
+    **{name: set() for name in sorted(BASE)},
+}
+
+
+def layers_imported_by(path):
+    package = ".".join(["osm_sim", *(part for part in path.relative_to(ROOT).parts[:-1] if part != "osm_sim")])
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        names = [alias.name for alias in node.names] if isinstance(node, ast.Import | ast.ImportFrom) else []
+        if isinstance(node, ast.ImportFrom):
+            module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            names = [f"{module}.{name}" for name in names]
+        yield from ((*name.split("."), "everything")[1] for name in names if name.split(".")[0] == "osm_sim")
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_run_one_way(layer):
+    files = [
+        *(ROOT / layer).rglob("*.py"),
+        *(ROOT / "osm_sim" / layer).rglob("*.py"),
+        *(ROOT / "osm_sim").glob(f"{layer}.py"),
+    ]
+    allowed = MAY_IMPORT[layer] | BASE | {layer}
+    assert files
+    assert [(path.name, other) for path in files for other in layers_imported_by(path) if other not in allowed] == []
+
+
+def test_every_part_of_the_package_has_a_layer():
+    parts = {
+        path.stem for path in (ROOT / "osm_sim").iterdir() if path.suffix == ".py" or (path / "__init__.py").exists()
+    }
+    assert parts - MAY_IMPORT.keys() == {"__init__", "__main__"}
+
+
+@pytest.mark.parametrize("module", [osm, environments])
+def test_every_public_name_has_a_docstring_and_a_place_in_the_manual(module):
+    manual = "".join(path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
+    assert [name for name in module.__all__ if name not in manual or not getattr(module, name).__doc__] == []

@@ -1,0 +1,121 @@
+import itertools
+import re
+
+import numpy as np
+import pytest
+from scipy.integrate import quad_vec
+
+import osm_sim as osm
+from osm_sim import environments as envs
+from osm_sim.policies.estimators import Dikin, Score, Sphere
+from osm_sim.policies.oco.barrier import LogBarrier
+from osm_sim.policies.slots import Slots
+
+F = osm.WTP([[1, 1, 0], [0, 1, 1], [1, 0, 0]], 1, [1, 2, 0.5])
+SLOTS = Slots(osm.PartitionMatroid([0, 0, 1], [1, 1]))
+OUTCOMES = [np.array(entries) for entries in itertools.product([-1, 0, 1], [-1, 2])]
+REWARDS = [F(np.isin(range(3), entries)) for entries in OUTCOMES]
+
+
+def chances(probabilities):
+    nothing = 1 - probabilities[:2].sum(), 1 - probabilities[2]
+    return np.array(
+        [np.prod([probabilities[e] if e >= 0 else nothing[s] for s, e in enumerate(own)]) for own in OUTCOMES]
+    )
+
+
+def exact_gradient(point):
+    def at(z):  # G is linear in each entry, so a unit difference is its slope
+        return np.exp(z - 1) * np.array([(chances(z * point + e) - chances(z * point)) @ REWARDS for e in np.eye(3)])
+
+    return quad_vec(at, 0, 1)[0]
+
+
+@pytest.mark.parametrize("kind", [Score, Sphere, Dikin])
+def test_each_estimators_mean_is_the_exact_gradient(rng, kind):
+    point = np.array([0.7, 0.3, 1.0] if kind is Score else [0.6, 0.25, 0.5])
+    estimator, samples = kind(SLOTS, 0.1), []
+    for _ in range(40_000):
+        played = estimator.probe(point, rng)
+        weights = chances(played)
+        assert weights.min() >= -1e-12
+        if kind is Score:  # its baseline learns, so it sees one true outcome
+            outcome = rng.choice(len(OUTCOMES), p=weights)
+            samples.append(estimator.estimate(OUTCOMES[outcome], REWARDS[outcome]))
+        else:  # the reward at zY, which the random sign cancels in the mean, would only add noise
+            unprobed = chances(np.median(played / point) * point)
+            samples.append(estimator.estimate(OUTCOMES[0], (weights - unprobed) @ REWARDS))
+    samples, exact = np.array(samples), exact_gradient(point)
+    if kind is Score:
+        samples, exact = samples[:, 1:2] - samples[:, :1], exact[1:2] - exact[:1]
+    error = 4 * samples.std(axis=0) / len(samples) ** 0.5
+    assert (np.abs(samples.mean(axis=0) - exact) <= error).all()
+    # Dropping the least factor, 1 − 1/e, would put the mean outside the tolerance.
+    assert (np.abs(samples.mean(axis=0) / (1 - 1 / np.e) - exact) > error).any()
+
+
+def test_dikins_ellipsoid_is_the_barriers(rng):
+    point = np.array([0.6, 0.25, 0.5])
+    hessian = np.diag(point**-2) + (SLOTS.slot_of[:, None] == SLOTS.slot_of) / np.array([0.15, 0.15, 0.5]) ** 2
+    stretch, inverse = np.array([Dikin(SLOTS, 0)._stretch(point, e) for e in np.eye(3)]).transpose(1, 2, 0)
+    assert stretch @ stretch.T @ hessian == pytest.approx(np.eye(3))
+    assert inverse.T @ stretch == pytest.approx(np.eye(3))
+    scores = 50 * rng.normal(size=5)
+    y = LogBarrier(osm.UniformMatroid(5, 1), 10).project(scores)[0]
+    assert (y.sum(), np.ptp(scores + 1 / y)) == pytest.approx((1, 0), abs=1e-9)
+
+
+@pytest.mark.parametrize("estimator", ["score", "sphere", "dikin"])
+@pytest.mark.parametrize(
+    "learner", ["oga", "raoco-oma", "ftrl", "fixed-share", "optimistic-oga", "optimistic-oma", "barrier"]
+)
+def test_liraoco_runs_over_every_learner_and_stays_in_its_domain(estimator, learner):
+    env = envs.Static(osm.Oracle(F, 3), osm.PartitionMatroid([0, 0, 1], 1), 200)
+    policy = osm.make_policy("liraoco", estimator=estimator, learner=learner)
+    osm.simulate(envs.BanditFeedback(envs.NoisyPredictions(env, 0.1), noise=0.1), policy)
+    assert policy._point.min() >= policy._floor > 0
+    assert chances(policy._point).min() >= -1e-9
+
+
+def test_liraoco_explores_once_in_each_block_at_a_random_round():
+    env = envs.BanditFeedback(envs.Static(osm.Modular([1, 1]), osm.UniformMatroid(2, 1), 20_000))
+    empty = 1 - osm.simulate(env, osm.make_policy("liraoco", block=4)).rewards.reshape(-1, 4)
+    assert empty.sum(axis=1).max() == 1
+    assert empty.mean(axis=0) == pytest.approx([(1 - 1 / (np.e - 1)) / 4] * 4, abs=0.02)
+
+
+def test_optimistic_liraoco_gains_from_predictions():
+    env = envs.Shifting([osm.Modular(row) for row in np.eye(4)], osm.UniformMatroid(4, 1), 400)
+    env = envs.BanditFeedback(envs.NoisyPredictions(env))
+    plain, optimistic = (
+        osm.simulate(env, osm.make_policy("liraoco", learner=own, eta=1.0)) for own in ("oga", "optimistic-oga")
+    )
+    assert optimistic.rewards.mean() > plain.rewards.mean() + 0.05
+
+
+def test_after_a_switch_fixed_share_recovers_and_the_static_learner_lags():
+    env = envs.BanditFeedback(envs.Shifting(osm.make_problem("synth-wc").functions, osm.UniformMatroid(20, 5), 40_000))
+
+    def after_the_switch(learner):
+        runs = [osm.simulate(env, osm.make_policy("liraoco", learner=learner), seed) for seed in range(3)]
+        return np.mean([run.rewards[20_000:28_000] for run in runs])
+
+    assert after_the_switch("fixed-share") > 1.2 * after_the_switch("oma")
+
+
+@pytest.mark.parametrize(("name", "share"), [("tabular-greedy", 0.9), ("etc-greedy", 0.99), ("slot-exp3", 0.97)])
+def test_the_other_bandit_policies_learn_through_noise(name, share):
+    f = osm.Oracle(lambda x: (x @ [1, 0, 6, 1, 0, 0, 9, 2]) ** 0.5, 8)
+    env = envs.BanditFeedback(envs.Static(f, osm.PartitionMatroid([0] * 4 + [1] * 4, 1), 10_000), noise=0.3)
+    assert osm.simulate(env, osm.make_policy(name)).rewards[5000:].mean() >= share * 15**0.5
+
+
+@pytest.mark.parametrize("estimator", ["score", "sphere", "dikin"])
+def test_too_much_shrinkage_is_refused_with_the_most_that_works(estimator):
+    env = envs.BanditFeedback(envs.Static(osm.Modular(np.ones(7)), osm.UniformMatroid(7, 2), 20))
+    with pytest.raises(osm.InputError, match="leaves no room") as refusal:
+        osm.simulate(env, osm.make_policy("liraoco", estimator=estimator, delta=0.5))
+    largest = float(re.findall(r"[\d.]+", str(refusal.value))[-1])
+    osm.simulate(env, osm.make_policy("liraoco", estimator=estimator, delta=largest))
+    with pytest.raises(osm.InputError):
+        osm.simulate(env, osm.make_policy("liraoco", estimator=estimator, delta=1.002 * largest))

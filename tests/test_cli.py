@@ -1,0 +1,201 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from html.parser import HTMLParser
+
+import pandas
+import pytest
+from commands import EXPERIMENT, in_a_process, invoke, summary, sweep
+from support import data_file
+
+import osm_sim as osm
+from osm_sim.harness import registry
+from osm_sim.study.experiment import bundled, load_experiment
+
+FIGURES = {
+    "karate": ["reward", "regret"],
+    "dynamic": ["dynamic-regret", "prefix-regret"],
+    "optimistic": ["optimistic"],
+    "meta": ["sweep"],
+    "bandit": ["growth"],
+    "robust-offline": ["profiles", "boxes", "value-violation"],
+    "adaptivity-gap": ["adaptivity-gap"],
+}
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_every_bundled_experiment_runs(name, tmp_path):
+    shorter = {"bandit": ["sweep.horizon=[50, 100]"], "robust-offline": [], "adaptivity-gap": []}.get(
+        name, ["horizon=9"]
+    )
+    tally = sweep(name, tmp_path, "seeds=2", *shorter)
+    assert (tally.done > 0, tally.failures) == (True, {})
+    assert len(osm.load_results(tmp_path).runs) == tally.done
+    if name in FIGURES:
+        assert invoke("report", tmp_path).exit_code == 0
+        assert all(
+            (tmp_path / f"{figure}.{kind}").stat().st_size > 3000 for figure in FIGURES[name] for kind in ("png", "pdf")
+        )
+
+
+def test_the_entropy_trap_is_linear_and_fixed_share_is_not(tmp_path):
+    sweep("entropy-trap", tmp_path, "seeds=2")
+    gaps = osm.load_results(tmp_path).summary.pivot_table("dynamic_gap", "horizon", "policy")
+    assert (gaps.iloc[:, 1] / gaps.index).tolist() == pytest.approx([0.5] * 4, abs=0.05)
+    assert gaps.iloc[:, 0].max() < 35
+
+
+def test_users_files_join_the_bundled_experiments(tmp_path):
+    films, votes = data_file("ratings/ml-latest-small"), data_file("graphs/Wiki-Vote.txt")
+    tally = sweep(
+        "paper-table", tmp_path / "table", "seeds=1", "horizon=3", f"files.movielens={films}", f"files.epinions={votes}"
+    )
+    assert (osm.load_results(tmp_path / "table").summary.case.nunique(), tally.failures) == (8, {})
+    sensors = [
+        f"files.{own}={data_file(f'features/intel{own.title()}Train.csv')}" for own in ("temperature", "humidity")
+    ]
+    names = [case.name for case in load_experiment("robust-offline", sensors).cases]
+    assert ("sensors" in names, "sensors (generated data)" in names) == (True, False)
+
+
+def test_jobs_give_the_same_results_and_a_failing_policy_fails_alone(project, tmp_path):
+    sweep(project, tmp_path / "alone")
+    done = in_a_process("run", "study.toml", "--policy", "mine.py:Broken", "--jobs", 2, cwd=project.parent)
+    assert done.returncode == 1
+    assert re.search(
+        r"failed: Broken, seed \d \(and 2 more\).*mine.py.*1 / 0.*ZeroDivisionError", done.stderr, re.DOTALL
+    )
+    assert "9 runs done, 0 found stored, 3 failed" in done.stdout
+    with pytest.warns(UserWarning, match="Broken lacks 3"):
+        assert summary(project.parent / "results" / "study") == summary(tmp_path / "alone")
+
+
+def test_a_mendable_error_is_a_line_and_status_two(tmp_path):
+    done = in_a_process("run", "karat", cwd=tmp_path, PYTHONIOENCODING="ascii")
+    assert (done.returncode, done.stderr.count("\n"), "did you mean 'karate'" in done.stderr) == (2, 1, True)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("horizon", "horizn", "unknown key 'horizn'; did you mean 'horizon'"),
+        ("seeds = 3", "seeds = 0", "seeds must be greater than or equal to 1"),
+        ("seeds = 3", "seeds = 999999999", "the runs of the grid: .* above the limit"),
+        ("horizon = 12", "horizon = 999999999999", "the horizon: .* above the limit"),
+        ("horizon = 12", "horizon = = 12", "not valid TOML.*line 2"),
+        ("rank = 2", "rank = 7", "rank 7 is above"),
+        ("rank = 2", "rnk = 2", "did you mean 'rank'"),
+        ('kind = "uniform"', 'knd = "uniform"', r"constraint.kind is missing \(it has knd"),
+        ("graph.csv", "absent.csv", "cannot read .*absent.csv"),
+        ("0.5, 2.5", "0.5, -1", "eta must be a positive"),
+        ("[0.5, 2.5]", "0.5", "policy.0.sweep.eta must be a valid list"),
+        ("raoco-oga", "raoco-ogo", "did you mean 'raoco-oga'"),
+        (":Mine", ":Mime", "did you mean 'Mine'"),
+        (":Mine", "", "name the class"),
+        (
+            "[constraint]",
+            "[comparator]\npath_length = -1\n[constraint]",
+            "path_length must be greater than or equal to 0",
+        ),
+        ("[constraint]", "[comparator]\npathlength = 1\n[constraint]", "did you mean 'path_length'"),
+        ("[constraint]", '[feedback]\nkind = "bandit"\n[constraint]', "Policies that fit: etc-greedy"),
+    ],
+)
+def test_a_bad_experiment_is_refused_before_anything_is_written(project, tmp_path, old, new, message):
+    project.write_text(EXPERIMENT.replace(old, new))
+    with pytest.raises(osm.InputError, match=message):
+        sweep(project, tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_set_reaches_tables_entries_and_cases():
+    case = load_experiment("meta", ["policy.raoco-oga.eta=3", "problem.graph=karate", "problem.kind=influence"]).cases[
+        0
+    ]
+    assert (case.policy[0].sweep, case.policy[0].eta, case.problem.model_extra) == ({}, 3, {"graph": "karate"})
+    assert {case.horizon for case in load_experiment("paper-table", ["horizon=7"]).cases} == {7}
+    assert [case.comparator.integral for case in load_experiment("dynamic", ["comparator.integral=true"]).cases] == [
+        True
+    ] * 2
+    with pytest.raises(osm.InputError, match="did you mean 'epinions'"):
+        load_experiment("paper-table", ["files.epinion=x"])
+
+
+def test_a_grid_crosses_problem_constraint_horizon_and_policy(project, tmp_path):
+    grids = [
+        "sweep.horizon=[3, 4]",
+        "problem.sweep.probability=[0.1, 0.9]",
+        "constraint.sweep.rank=[1, 2]",
+        "seeds=[4, 9]",
+    ]
+    assert sweep(project, tmp_path, *grids).done == 2 * 2 * 2 * 3 * 2
+    runs = osm.load_results(tmp_path).runs
+    assert len(runs.groupby(["horizon", "problem.probability", "constraint.rank", "policy", "seed"])) == len(runs)
+    assert len(list((tmp_path / "optima").iterdir())) == 8
+
+
+def test_list_and_check(project):
+    listed = invoke("list").output
+    assert all(name in listed for name in [*bundled(), *registry.policies.all(), *registry.problems.all(), "eta=None"])
+    passed, failed = (invoke("check", f"{project.parent / 'mine.py'}:{name}") for name in ("Mine", "Broken"))
+    assert (passed.exit_code, failed.exit_code) == (0, 1)
+    assert "FAIL  feasible plays: raised ZeroDivisionError" in failed.output
+
+
+def test_solve_prints_labels_value_and_bound(project, tmp_path):
+    graph = invoke("solve", project.parent / "graph.csv", "--rank", 1, "--set", "probability=0.5").output
+    assert re.search(r"Read as graph.*Chosen:\n  b\nvalue .*upper bound", graph, re.DOTALL)
+    (tmp_path / "ratings.csv").write_text("user,item,rating\n1,Up,5\n1,Heat,3\n2,Jaws,5\n2,Heat,3\n")
+    assert "  Heat\nvalue        0.6\n" in invoke("solve", tmp_path / "ratings.csv", "--rank", 1).output
+    assert (
+        "  Heat\nvalue        0.6 (the worst of 0.6, 0.6)"
+        in invoke("solve", tmp_path / "ratings.csv", "--rank", 1, "--robust", 2).output
+    )
+    (tmp_path / "points.csv").write_text("name,x,y\np,1,0\nq,1,0.1\nr,-1,0\n")
+    (tmp_path / "costs.csv").write_text("cost\n1\n5\n1\n")
+    assert (
+        "  p\n  r\n"
+        in invoke("solve", tmp_path / "points.csv", "--costs", tmp_path / "costs.csv", "--budget", 2).output
+    )
+
+
+LABEL = '=1+1 <script>document.title="ran"</script> $\\bad{ & 50% _'
+
+
+@pytest.fixture(scope="module")
+def hostile_report(tmp_path_factory):
+    out = tmp_path_factory.mktemp("report")
+    grid = "policy.0.sweep.eta=[1, 2, 3, 4, 5, 6, 7, 8]"
+    sweep("karate", out, "horizon=6", "seeds=2", grid, f"policy.random.label='{LABEL}'", f"title='{LABEL}'")
+    assert invoke("report", out).exit_code == 0
+    return out
+
+
+def test_users_labels_stay_text_and_a_picked_setting_says_so(hostile_report):
+    tags, parser = [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.feed(page := (hostile_report / "report.html").read_text(encoding="utf-8"))
+    assert "script" not in dict(tags)
+    assert all(own.get("src", "data:").startswith("data:") and "href" not in own for _, own in tags)
+    assert all(words in page for words in ("Ranking", "Paired differences", "flatters", "osm-sim run karate --set"))
+    assert pandas.read_csv(hostile_report / "summary.csv").policy.iloc[-1] == f"'{LABEL}"
+    assert r"\$\textbackslash{}bad\{ \& 50\% \_" in (hostile_report / "table.tex").read_text(encoding="utf-8")
+
+
+def test_the_report_in_a_real_browser(hostile_report, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("Chromium is not installed")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+    flags += ["--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    flags += [f"--user-data-dir={tmp_path}", *["--no-sandbox"] * (os.geteuid() == 0)]
+    command = [browser, *flags, "--dump-dom", (hostile_report / "report.html").as_uri()]
+    page = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    assert "<h1>=1+1 &lt;script&gt;" in page
+    assert (page.count("<img"), page.count("<table")) == (3, 3)
+
+
+def test_help_imports_nothing_heavy():
+    heavy = "{'numba', 'scipy', 'pandas', 'seaborn', 'networkx', 'pydantic', 'joblib', 'dask'}"
+    code = f"import sys, osm_sim.cli; print({heavy} & sys.modules.keys())"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -1,0 +1,64 @@
+"""Every policy with every adversary, feedback, function family and constraint."""
+
+import itertools
+
+import numpy as np
+import pytest
+from support import MATROID_KINDS, random_matroid, random_wtp
+
+import osm_sim as osm
+from osm_sim import environments as envs
+from osm_sim.harness import registry
+
+N, HORIZON = 4, 3
+RNG = np.random.default_rng(5)
+FAMILIES = {
+    "wtp": lambda: random_wtp(RNG, N),
+    "facility location": lambda: osm.FacilityLocation(RNG.random((2, N))),
+    "product form": lambda: osm.ProductForm(RNG.random((2, N)), 1, 1),
+    "information gain": lambda: osm.InformationGain.of_features(RNG.random((N, 2))),
+    "exemplars": lambda: osm.ExemplarClustering(RNG.random((N, 2))),
+    "variance reduction": lambda: osm.VarianceReduction(np.cov(RNG.random((N, 3)))),
+    "oracle": lambda: osm.Oracle(random_wtp(RNG, N), N),
+    "robust": lambda: osm.MinOf([random_wtp(RNG, N), random_wtp(RNG, N)]),
+}
+PROBLEMS = {name: osm.Problem([make(), make()]) for name, make in FAMILIES.items()}
+CONSTRAINTS = [
+    osm.UniformMatroid(N, 2),
+    osm.PartitionMatroid([0, 1, 0, 1], 1),
+    *(random_matroid(RNG, kind, N)[0] for kind in MATROID_KINDS),
+    osm.Knapsack([1, 2, 2, 9], 3),
+    osm.MatroidIntersection([osm.PartitionMatroid([0, 1, 0, 1], 1), osm.PartitionMatroid([0, 0, 1, 1], 1)]),
+]
+FEEDBACKS = [
+    lambda env: env,
+    lambda env: envs.NoisyPredictions(env, 0.1),
+    envs.LastRoundPredictions,
+    envs.BanditFeedback,
+]
+
+
+@pytest.mark.parametrize("name", registry.policies.all())
+def test_each_pairing_runs_or_is_refused_before_round_one(name):
+    ran = 0
+    pairings = itertools.product(PROBLEMS.values(), CONSTRAINTS, FEEDBACKS, registry.adversaries.all())
+    for copies, (problem, constraint, wrap, kind) in zip(itertools.cycle([1, 1, 1, 1, 2]), pairings, strict=False):
+        supplied = {"problem": problem, "constraint": constraint, "horizon": HORIZON, "copies": copies}
+        env = wrap(registry.adversaries.build(kind, {}, **supplied))
+        try:
+            run = osm.simulate(env, osm.make_policy(name))
+        except osm.InputError as refusal:
+            assert "Policies that fit" in str(refusal)
+            assert env.unwrapped._round == 0
+        else:
+            assert np.isfinite([run.rewards, run.fractional_rewards]).all()
+            ran += 1
+    assert ran
+
+
+@pytest.mark.parametrize("family", PROBLEMS)
+def test_every_family_has_comparators_under_every_constraint(family):
+    functions = list(PROBLEMS[family].functions)
+    for constraint in CONSTRAINTS:
+        static, dynamic = osm.static_optimum(functions, constraint), osm.dynamic_optimum(functions, constraint, 1)
+        assert 0 <= static.value <= dynamic.upper_bound + 1e-7 < np.inf

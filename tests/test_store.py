@@ -1,0 +1,161 @@
+import errno
+import json
+import os
+import shutil
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+from commands import COMMAND, invoke, stored_runs, summary, sweep, wait_until
+from support import ROOT
+
+import osm_sim as osm
+from osm_sim.environments import Replay
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+def test_stored_results_equal_the_python_interface(project, out):
+    sweep(project, out)
+    results = osm.load_results(out)
+    functions = osm.make_problem("influence", graph=project.parent / "graph.csv", probability=0.4, horizon=12).functions
+    m = osm.UniformMatroid(6, 2)
+    runs = [osm.simulate(Replay(functions, m), osm.make_policy("raoco-oga", eta=0.5), seed) for seed in range(3)]
+    best, first = osm.static_optimum(functions, m), results.summary.iloc[0]
+    assert (len(results.summary), len(results.runs), len(results.rounds)) == (3, 9, 108)
+    assert (results.actions(1) == runs[1].actions).all()
+    assert results.rounds.alpha_regret[:12].tolist() == pytest.approx(osm.regret(runs[0], best))
+    assert (first["policy.eta"], first.alpha_regret) == pytest.approx((0.5, osm.regret(runs, best)[-1]))
+    thirds = [run.rewards[:4].mean() / best.rewards.mean() for run in runs]
+    assert (first.ratio_third, first.ratio_third_ci95) == pytest.approx(
+        (np.mean(thirds), 4.302653 * np.std(thirds, ddof=1) / 3**0.5)
+    )
+    assert len(list((out / "optima").iterdir())) == 1
+
+
+@pytest.mark.parametrize(("adversary", "optima"), [("stochastic", 3), ("adaptive", 9)])
+def test_a_comparator_is_shared_by_the_runs_that_meet_the_same_functions(project, out, adversary, optima):
+    sweep(project, out, f"adversary.kind={adversary}")
+    assert len(list((out / "optima").iterdir())) == optima
+    next((out / "optima").iterdir()).unlink()
+    sweep(project, out, f"adversary.kind={adversary}")
+    assert len(osm.load_results(out).runs) == 9
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "redone"),
+    [
+        ("study.toml", "seeds = 3", "seeds = 3 # the same", 0),
+        ("study.toml", "seeds = 3", "seeds = 4", 3),
+        ("study.toml", "0.5, 2.5", "2.5, 0.7", 3),
+        ("mine.py", "self.totals + ", "0.5 * self.totals + ", 3),
+        ("neighbour.py", "0.5", "9.5", 3),
+        ("graph.csv", "e,f", "a,f", 9),
+    ],
+)
+def test_runs_are_keyed_by_content(project, out, tmp_path, file, old, new, redone):
+    sweep(project, out)
+    moved = shutil.move(project.parent, tmp_path / "moved")
+    (moved / file).write_text((moved / file).read_text().replace(old, new))
+    assert sweep(moved / "study.toml", out).done == redone
+    sweep(moved / "study.toml", tmp_path / "fresh")
+    assert summary(out) == summary(tmp_path / "fresh")
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[:200], lambda data: b"", lambda data: data[:300] + b"\0" * 20 + data[320:]]
+)
+def test_a_damaged_file_is_named_and_redone(project, out, capsys, damage):
+    sweep(project, out)
+    whole, victim = summary(out), stored_runs(out)[0]
+    victim.write_bytes(damage(victim.read_bytes()))
+    with pytest.warns(UserWarning, match=f"{victim.name} is damaged"):
+        assert len(osm.load_results(out).runs) == 8
+    assert sweep(project, out).done == 1
+    assert f"{victim.name} is damaged" in capsys.readouterr().err
+    assert summary(out) == whole
+
+
+def test_a_pickle_among_the_results_is_never_loaded(project, out):
+    class Trap:
+        def __reduce__(self):
+            return os.mkdir, (str(out / "sprung"),)
+
+    sweep(project, out)
+    np.savez(stored_runs(out)[0], meta=np.array([Trap()]))
+    assert sweep(project, out).done == 1
+    assert not (out / "sprung").exists()
+
+
+def test_a_full_disk_loses_nothing_finished(project, out, monkeypatch):
+    save = np.savez_compressed
+
+    def save_until_full(file, **arrays):
+        if len(stored_runs(out)) == 4:
+            file.write(b"half a file")
+            raise OSError(errno.ENOSPC, "No space left on device")
+        save(file, **arrays)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(np, "savez_compressed", save_until_full)
+        with pytest.raises(osm.InputError, match="No space left"):
+            sweep(project, out)
+    assert len(list((out / "runs").iterdir())) == 4
+    tally = sweep(project, out)
+    assert (tally.stored, tally.done) == (4, 5)
+
+
+@pytest.mark.parametrize(("stop", "jobs"), [(signal.SIGKILL, 1), (signal.SIGINT, 2)])
+def test_an_interrupted_sweep_resumes_to_the_same_summary(project, out, tmp_path, stop, jobs):
+    command = [*COMMAND, "run", project, "--out", out, "--set", "seeds=8", "--jobs", str(jobs)]
+    with subprocess.Popen(
+        command,
+        env=os.environ | {"NAP": "0.05"},
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        wait_until(lambda: len(stored_runs(out)) >= 17)
+        os.killpg(process.pid, stop)
+        said = process.communicate(timeout=60)[1]
+    if stop == signal.SIGINT:
+        assert (process.returncode, "run again to resume" in said, "Traceback" in said) == (130, True, False), said
+    found = len(stored_runs(out))
+    assert 0 < sweep(project, out, "seeds=8").done == 24 - found
+    sweep(project, tmp_path / "whole", "seeds=8")
+    assert summary(out) == summary(tmp_path / "whole")
+
+
+def test_results_of_format_one_open_whole(out):
+    shutil.copytree(ROOT / "tests" / "fixtures" / "format-1", out)
+    results = osm.load_results(out)
+    assert results.problems == []
+    assert results.summary.policy.tolist() == ["optimistic-oga (eta=0.5)", "optimistic-oga (eta=4)", "random"]
+    assert (results.summary.optimum[0], results.summary.dynamic_optimum[0]) == pytest.approx((1, 1.5))
+    # With exact predictions and a long step, it plays the better item every round.
+    assert results.actions(2).tolist() == [[1, 0]] * 3 + [[0, 1]] * 3
+    assert results.rounds.query("policy == 'optimistic-oga (eta=4)' and seed == 0").reward.tolist() == [
+        1,
+        1,
+        1,
+        2,
+        2,
+        2,
+    ]
+    assert results.summary.bound[1] == pytest.approx((0.25 + 2 * 2) / 4)
+    assert invoke("report", out).exit_code == 0
+
+
+def test_results_of_a_later_format_are_refused_and_left_alone(project, out):
+    sweep(project, out)
+    later = json.dumps(json.loads((out / "study.json").read_text()) | {"format": 2})
+    (out / "study.json").write_text(later)
+    for attempt in lambda: osm.load_results(out), lambda: sweep(project, out):
+        with pytest.raises(osm.InputError, match="format version 2"):
+            attempt()
+    assert (out / "study.json").read_text() == later
