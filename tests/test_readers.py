@@ -161,6 +161,13 @@ def test_written_functions_read_back_with_their_empty_rounds_and_items(tmp_path,
         )
 
 
+def test_odd_but_plain_cells(tmp_path):
+    (tmp_path / "parts").write_bytes("item,part\n1E+01,é\n２,".encode() + "é\n".encode("latin-1"))
+    assert osm.read_parts(tmp_path / "parts").to_dict() == {2: "é", 10: "é"}
+    (tmp_path / "features").write_text("remarks,x,name\n,1,p\nchecked,2,q\n")
+    assert osm.read_features(tmp_path / "features").to_dict() == {"x": {"p": 1, "q": 2}}
+
+
 def test_items_and_rounds_with_no_rows_can_be_declared(tmp_path):
     (tmp_path / "file").write_text("round,source,target\n0,b,a\n")
     edges, labels = osm.read_cascades(tmp_path / "file", items=["c", "b", "a"], rounds=2)
@@ -184,6 +191,12 @@ LONG = "round,term,item,weight,threshold,coefficient\n0,0,0,1,1,1\n"
         (osm.read_ratings, 'user,item,rating\n1,"2,3\n1,3,4\n', "line 2: a quotation mark"),
         (osm.read_ratings, "user,item\n1,2\n", "no rating column"),
         (osm.read_features, "a,b\n1,2\n3,nan\n4,5\n", "line 3: b is 'nan'"),
+        (osm.read_features, "a,b,c\n1,2,\n3,4,\n", "line 2: c is missing"),
+        (osm.read_features, "name,a\nx,1\ny,2\nTotal,3\n", "line 4: a row of totals"),
+        (osm.read_cascades, "round,source,target\n#DIV/0!,1,2\n0,1,2\n0,2,3\n", "line 2: round is '#DIV/0!'"),
+        (osm.read_parts, "item,part\n0,a\nn/a,b\n10,b\n", "line 3: item is 'n/a'"),
+        (osm.read_graph, "Source,Type\na,Directed\n", "one end of its edges"),
+        (osm.read_graph, "a,b\nb,Москва\n".encode("cp1251"), "line 2: .*save the file as UTF-8"),
         (osm.read_parts, "item,part\n0,a\n0,b\n", "line 3"),
         (osm.read_functions, LONG + "0,0,1,-1,1,1\n", "line 3: weight is '-1'"),
         (osm.read_functions, LONG + "0,0,1,1,2,1\n", "line 3: threshold differs"),

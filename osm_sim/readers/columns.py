@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,8 @@ from ..errors import InputError
 
 _NUMBER = re.compile(r"[+\-−]?(\d[\d.,]*|[.,]\d+)([eE][+\-]?\d+)?|[+\-]?inf(inity)?", re.IGNORECASE)
 _WHOLE = re.compile(r"(-?(?:0|[1-9]\d{0,17}))([.,]0{1,2})?")  # a spreadsheet may write 7 as 7.0; 007 stays text
+_SCIENTIFIC = re.compile(r"\d([.,]\d+)?[eE]\+(0\d|1[0-4])")  # or as 7E+00, up to where it keeps every digit
+_NOT_AN_ID = re.compile(r"#[A-Z/0]+[!?]?|n/?a|nan|null|inf|-|.*\s.*", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+\-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -19,7 +22,7 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """Row i, on line lines[i], holds distinct[codes[i]]. Each distinct cell is kept and parsed once."""
 
@@ -75,17 +78,30 @@ def labels(*columns: Column) -> list[Any]:
     """Columns that name the same things: as integers if every cell of them is one, else as text."""
     for column in columns:
         column.require(np.array([cell != "" for cell in column.distinct], bool)[column.codes], "given")
-    wholes = [[_WHOLE.fullmatch(cell) for cell in column.distinct] for column in columns]
-    if not all(all(own) for own in wholes):
-        return [column.text() for column in columns]
-    return [
-        np.array([int(match[1]) for match in own if match], np.int64)[column.codes]
-        for own, column in zip(wholes, columns, strict=True)
-    ]
+    wholes = [[_as_whole(cell) for cell in column.distinct] for column in columns]
+    if not any(None in own for own in wholes):
+        return [np.array(own, np.int64)[column.codes] for own, column in zip(wholes, columns, strict=True)]
+    for column in columns:
+        if column.is_numeric():  # one "n/a" would otherwise turn every number into text, and so reorder them
+            ids = np.array([not _NOT_AN_ID.fullmatch(cell) for cell in column.distinct])
+            column.require(ids[column.codes], "an id like the rest of its column")
+    return [column.text() for column in columns]
+
+
+def _as_whole(cell: str) -> int | None:
+    if _SCIENTIFIC.fullmatch(cell) and _as_float(cell).is_integer():
+        return int(_as_float(cell))
+    match = _WHOLE.fullmatch(_narrow(cell))
+    return int(match[1]) if match else None
+
+
+def _narrow(cell: str) -> str:
+    """Full-width digits as plain ones."""
+    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
 
 
 def _as_float(cell: str) -> float:
     try:
-        return math.nan if "_" in cell else float(cell.replace(",", ".").replace("−", "-"))
+        return math.nan if "_" in cell else float(_narrow(cell).replace(",", ".").replace("−", "-"))
     except ValueError:
         return math.nan

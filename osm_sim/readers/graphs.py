@@ -63,6 +63,8 @@ def _edge_list(source: str, text: str, columns: Sequence[str] | None) -> _Parsed
     roles = ENDS if columns is None else {"source": columns[:1], "target": columns[1:]}
     table = parse_table(source, text, roles)
     ends = table.pick(roles) if columns is None else [table.named(name) for name in columns]
+    if columns is None and (table.find(ENDS["source"]) is None) != (table.find(ENDS["target"]) is None):
+        raise InputError(f"{source} names one end of its edges but not the other; name both with `columns`")
     sources, targets = labels(*ends)
     weight = table.find(_WEIGHT)
     if table.header is None and len(table.columns) > 2 and table.columns[2].is_numeric():

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .columns import labels
+from .columns import is_number, labels
 from .numbering import numbered
 from .table import plain, read_table
 from .text import FilePath
@@ -19,25 +19,27 @@ _LABEL_HEADERS = ("", "id", "index", "item", "label", "name")
 def read_features(path: FilePath, *, header: bool | None = None, label: str | None = None) -> Any:
     """A DataFrame of numbers with a row for each item.
 
-    The index holds the column named `label`, or else the first column if it is text or headed id, index, item,
-    label or name. Pass `header=True` if the header itself is all numbers.
+    The index holds the column named `label`, or else the first that is headed id, index, item, label or name or is
+    all text. Other columns of text are left out. Pass `header=True` if the header itself is all numbers.
     """
     import pandas
 
     table = read_table(path, header=header)
     if not len(table):
         raise InputError(f"{path} has a header but no rows")
-    first = table.columns[0]
-    is_label = not first.is_numeric() or (table.header is not None and plain(table.header[0]) in _LABEL_HEADERS)
-    names = table.named(label) if label is not None else first if is_label else None
-    columns = [column for column in table.columns if column is not names]
+    words = [own for own in table.columns if any(own.distinct) and not any(map(is_number, own.distinct))]
+    words += [own for own in table.columns[:1] if not own.is_numeric()]  # names, of which a few may be numbers
+    headed = table.columns[:1] if table.header and plain(table.header[0]) in _LABEL_HEADERS else []
+    names = (
+        table.named(label) if label is not None else next((own for own in headed + words if all(own.distinct)), None)
+    )
+    columns = [own for own in table.columns if own is not names and own not in words]
     if not columns:
         raise InputError(f"{path} has no column of numbers")
-    return pandas.DataFrame(
-        np.column_stack([column.numbers() for column in columns]),
-        index=None if names is None else labels(names)[0],
-        columns=[column.name for column in columns] if table.header else None,
-    )
+    values, index = np.column_stack([own.numbers() for own in columns]), None if names is None else labels(names)[0]
+    if index is not None and plain(str(index[-1])) in ("total", "totals", "sum"):
+        raise columns[0].error(len(table) - 1, "a row of totals would count as an item; delete it")
+    return pandas.DataFrame(values, index=index, columns=[own.name for own in columns] if table.header else None)
 
 
 def read_parts(path: FilePath, *, items: int | Sequence[Any] | None = None) -> Any:

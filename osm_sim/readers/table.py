@@ -76,7 +76,7 @@ def parse_table(source: str, text: str, roles: Roles | None = None, header: bool
     sample = list(itertools.islice(rows, _SAMPLE_ROWS))
     if not sample:
         raise InputError(f"{source} holds no data")
-    first, names = _find_data([cells for _, cells in sample], roles or {}, header)
+    first, names = _find_data([cells for _, cells in sample], roles or {}, header, separator is None)
     width = len(names) if names else _usual_width(cells for _, cells in sample[first:])
     data = (row for row in itertools.chain(sample[first:], rows) if row[1] != names)  # joined files repeat the header
     columns = _columns(source, data, names or [""] * width, separator == ";")
@@ -89,7 +89,7 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _marked(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%"))
+    return line.lstrip().startswith(("#", "%", "```"))
 
 
 def _separator(lines: list[str]) -> str | None:
@@ -111,13 +111,15 @@ def _cells_may_be_marked(lines: list[str], separator: str | None) -> bool:
 
 def _rows(source: str, text: str, separator: str | None, comments: list[str], hashtags: bool) -> Iterator[Row]:
     """The rows that hold anything, stripped, without their empty last cells."""
-    number = 0
+    number = start = 0  # the line just read, and the last one of the row before
 
     def content() -> Iterator[str]:
         nonlocal number
         for line in _lines(text):
             number += 1
-            if _marked(line) and not (hashtags and re.match(rf"[#%]\w[^{separator}]*{separator}", line)):
+            # Below the first row of a spreadsheet's file, "#N/A,…" is a row too, and must not vanish as a comment.
+            may_be_data = hashtags or (start > len(comments) and separator in (",", ";"))
+            if _marked(line) and not (may_be_data and re.match(rf"[#%]\w[^{separator}]*{separator}", line)):
                 comments.append(line.strip())
             else:
                 yield line
@@ -129,7 +131,6 @@ def _rows(source: str, text: str, separator: str | None, comments: list[str], ha
         split = (line.split(separator) for line in content())
     else:
         split = csv.reader(content(), delimiter=separator, skipinitialspace=True)
-    start = 0
     try:
         for raw in split:
             cells = [cell.strip() for cell in raw]
@@ -150,8 +151,8 @@ def _usual_width(rows: Iterable[list[str]]) -> int:
     return max((width for width, count in widths.items() if 4 * count >= max(widths.values())), default=0)
 
 
-def _find_data(rows: list[list[str]], roles: Roles, header: bool | None) -> tuple[int, list[str] | None]:
-    """Where the data starts, and the header above it if there is one."""
+def _find_data(rows: list[list[str]], roles: Roles, header: bool | None, spaced: bool) -> tuple[int, list[str] | None]:
+    """Where the data starts, and the header above it if there is one. In a `spaced` file, a title has several cells."""
     if roles and header is not False:
         for place, cells in enumerate(rows[:_MOST_TITLE_ROWS]):
             keys = {plain(cell) for cell in cells}
@@ -181,7 +182,7 @@ def _find_data(rows: list[list[str]], roles: Roles, header: bool | None) -> tupl
     ):
         first += 1
     if first and len(rows[first - 1]) >= width and header is not False and not is_title(rows[first - 1]):
-        return first, rows[first - 1] if len(rows[first - 1]) == width or header else None
+        return first, rows[first - 1] if len(rows[first - 1]) == width or header or not spaced else None
     if header or (header is None and _looks_like_names(rows[first], rows[first + 1 :])):
         return first + 1, rows[first]
     return first, None

@@ -1,8 +1,10 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import contextlib
 import gzip
 import os
+import re
 import zlib
 from pathlib import Path
 from typing import TypeAlias
@@ -76,7 +78,19 @@ def _decode(path: FilePath, data: bytes) -> str:
         if encoding is not None:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise InputError(f"{path}, line {line}: not valid {encoding.upper()}; the file may be cut off") from None
-    try:
-        return data.decode("cp1252")  # what Windows calls Latin-1
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+    return _decode_legacy(path, data)
+
+
+def _decode_legacy(path: FilePath, data: bytes) -> str:
+    """Latin-1, also where it was pasted into UTF-8. Long runs of it are another code page, which is not guessed."""
+
+    def decode_run(run: re.Match[str]) -> str:
+        raw = run[0].encode("latin-1")
+        with contextlib.suppress(UnicodeDecodeError):
+            return raw.decode("utf-8")
+        if len(raw) > 3:
+            line = data.count(b"\n", 0, run.start()) + 1
+            raise InputError(f"{path}, line {line}: the text is not UTF-8, UTF-16 or Latin-1; save the file as UTF-8")
+        return raw.decode("cp1252", "replace")  # what Windows calls Latin-1
+
+    return re.sub(r"[\x80-\xff]+", decode_run, data.decode("latin-1"))

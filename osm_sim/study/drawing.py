@@ -143,5 +143,7 @@ def theme() -> Iterator[None]:
     settings = {**seaborn.axes_style("whitegrid"), **seaborn.plotting_context("paper", 1.15)}
     settings |= {"pdf.fonttype": 42, "grid.color": "0.92", "lines.linewidth": 1.6, "font.family": ["DejaVu Sans"]}
     with rc_context(settings), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Data has no positive values")
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Data has no positive values|vert: bool"
+        )  # the last is in seaborn
         yield

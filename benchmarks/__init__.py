@@ -1,0 +1,7 @@
+"""Speed, memory and reproduction figures. `python -m benchmarks [SECTION ...]` prints them."""
+
+import sys
+from pathlib import Path
+
+# The tests know where the optional real data is, and how the paper's instances are read from it.
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
