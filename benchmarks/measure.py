@@ -28,16 +28,20 @@ def microseconds_a_round(env, policy, repeats=9):
     return taken / len(run.rewards) * 1e6
 
 
+# A process inherits its parent's peak memory, so a small one in between starts and measures it.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def in_a_process(*arguments, cwd=None, **environment):
     """Seconds and peak megabytes of a new Python process (its largest, if it starts others)."""
-    started = time.perf_counter()
-    command = [sys.executable, *map(str, arguments)]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=cwd, env=os.environ | environment, **quiet) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
+    taken, peak = subprocess.check_output(command, cwd=cwd, env=os.environ | environment).split()
+    return float(taken), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def karate():

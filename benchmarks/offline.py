@@ -91,7 +91,9 @@ def robust_selection():
         data_file(file)
         slow = [] if name.startswith("VOC") else ["unimproved-greedy"]
         for method in "greedy", "threshold-greedy", "stochastic-greedy", *slow:
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:  # for its own peak memory
+            with ProcessPoolExecutor(
+                1, multiprocessing.get_context("forkserver")
+            ) as process:  # for its own peak memory
                 yield process.submit(_robust_row, name, method).result()
 
 

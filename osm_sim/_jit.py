@@ -1,5 +1,6 @@
 """Numba kernels that cost nothing, not even Numba's import, until they are first called."""
 
+import operator
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -14,8 +15,7 @@ class _Kernel:
         self._function = function
         self._options = {"error_model": "numpy", **options}
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self.compiled(*arguments)
+    __call__ = property(operator.attrgetter("compiled"))  # a method would add a Python frame to every call
 
     @cached_property
     def compiled(self) -> Any:

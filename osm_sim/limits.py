@@ -3,7 +3,7 @@
 from .errors import InputError
 
 MAX_ITEMS = 10_000_000
-MAX_GENERAL_MATROID_ITEMS = 10_000  # to project onto; the method keeps an n × n matrix
+MAX_GENERAL_MATROID_ITEMS = 5000  # to project onto, which takes an n × n matrix and about n³ steps
 MAX_ROUNDS = 100_000_000
 MAX_PLAY_CELLS = 4_000_000_000  # rounds × items: a run keeps every play, a byte an item
 MAX_NONZEROS = 200_000_000  # of one function

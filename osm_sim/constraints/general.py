@@ -1,5 +1,6 @@
 """Everything that a matroid offers, from its independence test alone."""
 
+import copy
 import math
 from abc import abstractmethod
 from collections import deque
@@ -99,13 +100,19 @@ class GeneralMatroid(Matroid):
         return builder
 
     def _projector(self) -> "_GeneralProjector":
-        within(f"the items of {self!r}, to project onto it", self._n, MAX_GENERAL_MATROID_ITEMS)
         return _GeneralProjector(self)
 
+    @cached_property
+    def _central_corral(self) -> Corral:
+        within(f"the items of {self!r}, to project onto it", self._n, MAX_GENERAL_MATROID_ITEMS)
+        corral = Corral(self._first_base)
+        corral.project(np.zeros(self._n), self._greedy)
+        return corral
+
     def _decompose(self, y: Floats) -> tuple[Floats, Set]:
-        corral = self._projector().corral
-        corral.project(y)
-        return corral.mixture()
+        projector = self._projector()
+        projector.euclidean(y)
+        return projector.corral.mixture()
 
     def _swap_round(self, weights: Floats, bases: Set, rng: Rng) -> Set:
         merged, weight = bases[0].copy(), weights[0]
@@ -170,16 +177,16 @@ class _TestingBuilder(Builder):
 class _GeneralProjector(Projector):
     def __init__(self, matroid: GeneralMatroid) -> None:
         self._matroid = matroid
-        self.corral = Corral(matroid._greedy, matroid.n)
+        self.corral = copy.deepcopy(matroid._central_corral)  # learners start at the centre
 
     def euclidean(self, z: Floats) -> Floats:
-        return self.corral.project(z)
+        return self.corral.project(z, self._matroid._greedy)
 
     def entropy(self, log_weights: Floats, gamma: float) -> tuple[Floats, Floats]:
         """The decomposition algorithm for separable objectives (Fujishige; Groenevelt).
 
         Solve as if ordered blocks were the parts of a partition matroid. If that point is outside the polytope, the
-        items of a block that it underfills become a block behind the rest, which is tight in the answer.
+        set that it overfills the most in a block is tight in the answer, and becomes a block ahead of the rest.
         """
         blocks = self._matroid._components
         while True:
@@ -188,15 +195,26 @@ class _GeneralProjector(Projector):
             ranks = np.bincount(blocks, self._matroid._greedy(order)).astype(np.int64)
             layout = order, np.append(0, np.cumsum(sizes)), ranks
             y, logs = partition_kernels.project_entropy(*layout, log_weights, gamma)
-            underfilled = self.corral.project(y - 3.0 * blocks) - y > 1e-8  # the offsets keep every block tight
-            finer = np.unique(2 * blocks + underfilled, return_inverse=True)[1]
-            if finer.max() == blocks.max():
+            behind = self._behind_the_fullest_set(y, blocks, layout[1][:-1])
+            if not behind.any():
                 return y, logs
-            blocks = finer
+            blocks = np.unique(2 * blocks + behind, return_inverse=True)[1]
+
+    def _behind_the_fullest_set(self, y: Floats, blocks: Ints, starts: Ints) -> Mask:
+        """The projection ranks the items; exact ranks then pick the set, so that its rounding error splits nothing."""
+        nearest = self.euclidean(y - 3.0 * blocks)  # the offsets keep every block tight
+        order = np.lexsort((nearest - y, blocks))
+        excess, places, own = np.cumsum((y - self._matroid._greedy(order))[order]), np.arange(len(y)), blocks[order]
+        most = np.maximum.reduceat(excess, starts)[own]
+        # The largest such set takes in all that it spans, so no later block is left with items that it cannot hold.
+        ends = np.maximum.reduceat(np.where((excess >= most - 1e-10) | (most <= 1e-8), places, 0), starts)
+        behind = np.empty(len(y), bool)
+        behind[order] = places > ends[own]
+        return behind
 
     def round(self, y: Floats, rng: Rng) -> Set:
         if np.abs(y - self.corral.point).max() > 1e-7:
-            self.corral.project(y)
+            self.euclidean(y)
         return self._matroid._swap_round(*self.corral.mixture(), rng)
 
 

@@ -10,6 +10,9 @@ from .._arrays import Floats, Ints, Set
 from .._jit import vector_kernel
 from ..errors import InputError
 
+# Once the duality gap is this small an item, and has stopped halving, the steps only chase rounding error.
+_NOISE, _PATIENCE = 1e-12, 30
+
 
 class Corral:
     """Independent bases and weights whose mean is the last projection, where the next one starts.
@@ -18,13 +21,12 @@ class Corral:
     Cholesky factor of their Gram matrix serves for every target.
     """
 
-    def __init__(self, greedy: Callable[[Ints], Set], n: int) -> None:
-        self._greedy, self._n = greedy, n
-        first = greedy(np.arange(n))
+    def __init__(self, first: Set) -> None:
+        self._n = n = len(first)
         self._rank = int(first.sum())
-        self._members = np.empty((n + 1, self._rank), np.int32)  # each base as a list of its items
+        self._members = np.zeros((n + 1, self._rank), np.int32)  # each base as a list of its items
         self._members[0] = np.flatnonzero(first)
-        self._factor = np.empty((n + 1, n + 1))  # upper triangular
+        self._factor = np.zeros((n + 1, n + 1))  # upper triangular
         self._factor[0, 0] = math.sqrt(self._rank)
         self._weights = np.ones(n + 1)
         self._size = 1
@@ -35,17 +37,17 @@ class Corral:
         np.put_along_axis(bases, self._members[: self._size], 1, axis=1)
         return self._weights[: self._size] / self._weights[: self._size].sum(), bases
 
-    def project(self, z: Floats) -> Floats:
+    def project(self, z: Floats, greedy: Callable[[Ints], Set]) -> Floats:
         if self._rank == 0:
             return self.point.copy()
         target = _compressed(z)
         state = self._members, self._factor, self._weights, self.point, target
         self._size = _settle(*state, self._size)
+        record, stalls = math.inf, 0
         for _ in range(200 * self._n + 1000):
-            base = self._greedy((self.point - target).argsort())
-            size = _take_in(*state, self._size, base)
-            self._size = abs(size)
-            if size < 0:
+            self._size, gap = _take_in(*state, self._size, greedy((self.point - target).argsort()))
+            record, stalls = (gap, 0) if gap < record / 2 else (record, stalls + 1)
+            if gap == 0 or (record < _NOISE * self._n and stalls > _PATIENCE):
                 return np.clip(self.point, 0.0, 1.0)
         raise InputError("the projection does not settle, so the independence test is not that of a matroid")
 
@@ -61,14 +63,16 @@ def _compressed(z: Floats) -> Floats:
 
 
 @vector_kernel
-def _take_in(members: Any, factor: Floats, weights: Floats, point: Floats, target: Floats, size: int, base: Set) -> int:
-    """Add a base and move. Returns the corral's new size, negated if the point is already the projection."""
+def _take_in(
+    members: Any, factor: Floats, weights: Floats, point: Floats, target: Floats, size: int, base: Set
+) -> tuple[int, float]:
+    """Add a base and move. Returns the corral's new size, and the duality gap before, or 0 if nothing helps."""
     gap = scale = 0.0
     for item in range(len(point)):
         gap += (target[item] - point[item]) * (base[item] - point[item])
         scale += abs(target[item] - point[item])
     if gap <= 1e-15 * scale + 1e-22:
-        return -size
+        return size, 0.0
     overlaps = np.empty(size)
     for row in range(size):
         shared = 0
@@ -81,7 +85,7 @@ def _take_in(members: Any, factor: Floats, weights: Floats, point: Floats, targe
         factor[row, size] = overlaps[row]
         rest -= overlaps[row] ** 2
     if rest <= 1e-10 or size == len(point):  # in the span of the others, so the gap is rounding error
-        return -size
+        return size, 0.0
     factor[size, size], weights[size], filled = math.sqrt(rest), 0.0, 0
     for item in range(len(base)):
         if base[item]:
@@ -92,7 +96,7 @@ def _take_in(members: Any, factor: Floats, weights: Floats, point: Floats, targe
     moved = 0.0
     for item in range(len(point)):
         moved = max(moved, abs(point[item] - before[item]))
-    return size if moved > 1e-14 else -size
+    return size, gap if moved > 1e-14 else 0.0
 
 
 @vector_kernel

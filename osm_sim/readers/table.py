@@ -156,8 +156,10 @@ def _find_data(rows: list[list[str]], roles: Roles, header: bool | None, spaced:
     if roles and header is not False:
         for place, cells in enumerate(rows[:_MOST_TITLE_ROWS]):
             keys = {plain(cell) for cell in cells}
-            if all(keys.intersection(map(plain, names)) for names in roles.values()) and (
-                len(roles) > 1 or len(cells) == len(rows[-1])
+            named = [bool(keys.intersection(map(plain, names))) for names in roles.values()]
+            # The first role's own name is enough ("user,song,plays"), if the row is as wide as the data.
+            if (len(roles) > 1 and all(named)) or (
+                len(cells) == len(rows[-1]) and (all(named) or (place == 0 and plain(cells[0]) == next(iter(roles))))
             ):
                 return place + 1, cells
     later = rows[len(rows) // 2 :]
