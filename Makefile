@@ -2,13 +2,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench
+.PHONY: run test test-oldest lint bench
 
 run: $(VENV)/has-core
 	$(BIN)/osm-sim run karate
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+test-oldest:
+	$(PYTHON) -m venv build/oldest
+	$(PYTHON) .ci/oldest.py > build/oldest/constraints.txt
+	PIP_CONSTRAINT=$(CURDIR)/build/oldest/constraints.txt $(MAKE) test VENV=build/oldest
 
 lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff check .

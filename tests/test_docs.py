@@ -1,0 +1,59 @@
+"""Every example in the manual and in the docstrings runs.
+
+A block with a title is saved as that file. Python blocks of a page share their names, and `osm-sim` lines are run.
+"""
+
+import doctest
+import re
+import shlex
+import sys
+import types
+
+import pytest
+from commands import invoke
+from support import ROOT
+
+import osm_sim as osm
+from osm_sim.harness import registry
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def slurm_on_loopback(**resources):
+    cluster = pytest.importorskip("distributed").LocalCluster(
+        n_workers=1, threads_per_worker=2, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
+    cluster.scale = lambda jobs: None
+    return cluster
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "dask_jobqueue", types.SimpleNamespace(SLURMCluster=slurm_on_loopback))
+    text, names = page.read_text(encoding="utf-8"), {}
+    for language, title, body in re.findall(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', text, re.DOTALL | re.MULTILINE):
+        if title:
+            (tmp_path / title).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(body, names)
+        for line in re.findall(r"^osm-sim (.*)", body, re.MULTILINE) if language == "sh" else ():
+            result = invoke(*shlex.split(line, comments=True))
+            assert result.exit_code == 0, (line, result.output, result.exception)
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or re.search(f"^#+ {anchor.replace('-', '.')}$", target.read_text(encoding="utf-8"), re.I | re.M)
+
+
+def test_docstring_examples_run():
+    registry.policies.all()
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith(f"{osm.__name__}.")]
+    results = [doctest.testmod(module) for module in modules]
+    assert (sum(own.failed for own in results), sum(own.attempted for own in results) > 10) == (0, True)
+
+
+def test_the_manual_lists_every_policy_and_problem():
+    for page, own in ("policies", registry.policies), ("environments", registry.problems):
+        text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+        assert [name for name in own.all() if f"`{name}`" not in text] == []
