@@ -7,7 +7,7 @@ import numpy as np
 from osm_sim import _checks
 from osm_sim._arrays import Set
 from osm_sim.constraints.base import Constraint
-from osm_sim.functions.base import SetFunction
+from osm_sim.functions.base import SetFunction, same_items
 from osm_sim.harness.adversary import Adversary
 from osm_sim.harness.problem import Problem
 from osm_sim.harness.registry import register_adversary
@@ -28,7 +28,7 @@ class Adaptive(Adversary):
         memory: float = 0.9,
         copies: int = 1,
     ) -> None:
-        super().__init__(constraint, horizon, copies=copies, functions=functions)
+        super().__init__(constraint, horizon, copies=copies, functions=same_items("functions", functions))
         self.memory = _checks.number("memory", memory, 0, 1)
 
     def start(self) -> None:

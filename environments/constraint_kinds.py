@@ -17,7 +17,7 @@ from osm_sim.constraints.partition import PartitionMatroid, UniformMatroid
 from osm_sim.errors import InputError
 from osm_sim.harness.problem import Problem
 from osm_sim.harness.registry import register_constraint
-from osm_sim.readers.item_tables import read_features, read_parts
+from osm_sim.readers.item_tables import in_order_of, read_features, read_parts
 from osm_sim.readers.text import FilePath
 
 
@@ -42,8 +42,11 @@ def _partition(
     if isinstance(parts, int | float):
         names = rng.permutation(problem.n) % _checks.whole("parts", parts, 1)
     elif parts is not None and not isinstance(parts, list | tuple):
-        names = read_parts(names, items=problem.labels or problem.n).to_numpy()
-    return PartitionMatroid(np.unique(names, return_inverse=True)[1], capacities)
+        names = _by_item(problem, read_parts(names), names)
+    _, indices, sizes = np.unique(names, return_inverse=True, return_counts=True)
+    if np.ndim(capacities) == 0 and _checks.whole("capacities", capacities) <= sizes.max():
+        capacities = np.minimum(sizes, capacities)  # "two of each genre" is no mistake for a genre of one film
+    return PartitionMatroid(indices, capacities)
 
 
 @register_constraint("graphic")
@@ -73,17 +76,21 @@ def _gammoid(edges: Sequence[Any], sources: Sequence[Any], targets: Sequence[Any
 
 
 @register_constraint("linear")
-def _linear(file: FilePath) -> Constraint:
+def _linear(problem: Problem, file: FilePath) -> Constraint:
     """Items whose rows of a feature file are linearly independent."""
-    return LinearMatroid(read_features(file).to_numpy().T)
+    return LinearMatroid(_by_item(problem, read_features(file), file).T)
 
 
 @register_constraint("knapsack")
-def _knapsack(costs: Any, budget: float) -> Constraint:
+def _knapsack(problem: Problem, costs: Any, budget: float) -> Constraint:
     """Items whose `costs`, a list or a file with one column of them, sum to at most `budget`."""
     if not isinstance(costs, list | tuple):
         frame = read_features(costs)
         if frame.shape[1] != 1:
             raise InputError(f"{costs} must have one column of costs, but has {frame.shape[1]} columns of numbers")
-        costs = frame.to_numpy()[:, 0]
+        costs = _by_item(problem, frame, costs)[:, 0]
     return Knapsack(costs, budget)
+
+
+def _by_item(problem: Problem, table: Any, path: FilePath) -> Any:
+    return in_order_of(problem.ids or problem.labels or range(problem.n), table, path).to_numpy()

@@ -28,7 +28,7 @@ class Alternating(Adversary):
         period: int = 1,
         copies: int = 1,
     ) -> None:
-        super().__init__(constraint, horizon, copies=copies, functions=functions)
+        super().__init__(constraint, horizon, copies=copies, functions=same_items("functions", functions))
         self.period = _checks.whole("period", period, 1)
 
     def choose(self, t: int) -> SetFunction:
@@ -67,7 +67,7 @@ class Shifting(Adversary):
         change_points: Sequence[int] | None = None,
         copies: int = 1,
     ) -> None:
-        super().__init__(constraint, horizon, copies=copies, functions=functions)
+        super().__init__(constraint, horizon, copies=copies, functions=same_items("functions", functions))
         if change_points is None:
             stretches = min(len(self.functions), self.horizon)
             self.change_points = [self.horizon * index // stretches for index in range(1, stretches)]
@@ -89,7 +89,7 @@ class Drifting(Adversary):
     def __init__(
         self, functions: Sequence[SetFunction], constraint: Constraint, horizon: int, *, copies: int = 1
     ) -> None:
-        super().__init__(constraint, horizon, copies=copies, functions=functions)
+        super().__init__(constraint, horizon, copies=copies, functions=same_items("functions", functions))
         blend(self.functions, [1.0] * len(self.functions))  # refuses now what could not be mixed later
 
     def choose(self, t: int) -> SetFunction:

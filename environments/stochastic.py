@@ -29,7 +29,7 @@ class Stochastic(Adversary):
         probabilities: ArrayLike | None = None,
         copies: int = 1,
     ) -> None:
-        if isinstance(functions, SetFunction):
+        if functions is None or isinstance(functions, SetFunction):
             raise InputError("Stochastic needs a list of functions, or a callable that draws one from a generator")
         self._draw = functions if callable(functions) else None
         super().__init__(constraint, horizon, copies=copies, functions=None if callable(functions) else functions)

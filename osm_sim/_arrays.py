@@ -1,6 +1,7 @@
 """Array types, and small helpers on arrays that several layers share."""
 
 import hashlib
+from collections.abc import Hashable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,6 +34,15 @@ def digest(*arrays: NDArray[Any]) -> bytes:
         hasher.update(str(array.shape).encode())
         hasher.update(np.ascontiguousarray(array).tobytes())
     return hasher.digest()
+
+
+def identity_of(users_callable: Any) -> Hashable:
+    """Itself, so that two references to one method are equal; its address if it holds something unhashable."""
+    try:
+        hash(users_callable)
+    except TypeError:
+        return id(users_callable)
+    return users_callable
 
 
 def softmax(scores: Floats) -> Floats:

@@ -61,6 +61,10 @@ def run(
     failed = sum(map(len, tally.failures.values()))
     if tally.done or tally.stored:
         report(folder)
+    else:
+        from .study.report import remove_report
+
+        remove_report(folder)
     print(f"{tally.done} runs done, {tally.stored} found stored, {failed} failed.")
     if failed:
         # As elsewhere, 2 is bad input with its cause named, and 1 a fault in somebody's code.
@@ -112,7 +116,7 @@ def solve(
     capacity: Annotated[int | None, _option("--capacity", "K", "Or at most K from each part.")] = None,
     parts: Annotated[Path | None, _option("--parts", "FILE", "Each item's part; for films, genres by default.")] = None,
     budget: Annotated[float | None, _option("--budget", "B", "Or items whose --costs sum to at most B.")] = None,
-    costs: Annotated[Path | None, _option("--costs", "FILE", "One column, a row for each item in order.")] = None,
+    costs: Annotated[Path | None, _option("--costs", "FILE", "A table of item and cost.")] = None,
     kind: Annotated[str | None, _option("--as", "features|ratings|graph", "What FILE holds; else guessed.")] = None,
     robust: Annotated[
         int | None, _option("--robust", "K", "Serve the worst of K random groups of users or cascades.", min=1)
@@ -131,7 +135,7 @@ def solve(
         raise InputError("give only one of --rank, --capacity and --budget")
     if (budget is None) != (costs is None) or (parts is not None and capacity is None):
         raise InputError("--budget and --costs go together, and --parts needs --capacity")
-    constraint: tuple[str, dict[str, Any]] = "uniform", {"rank": 10 if rank is None else rank}
+    constraint: tuple[str, dict[str, Any]] = "uniform", {} if rank is None else {"rank": rank}
     if capacity is not None:
         constraint = "partition", {"capacities": capacity, "parts": parts}
     elif budget is not None:

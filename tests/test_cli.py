@@ -13,6 +13,8 @@ from support import data_file
 import osm_sim as osm
 from osm_sim.harness import registry
 from osm_sim.study.experiment import bundled, load_experiment
+from osm_sim.study.online import build_instance
+from osm_sim.study.plan import make_plan
 
 FIGURES = {
     "karate": ["reward", "regret"],
@@ -199,3 +201,90 @@ def test_help_imports_nothing_heavy():
     heavy = "{'numba', 'scipy', 'pandas', 'seaborn', 'networkx', 'pydantic', 'joblib', 'dask'}"
     code = f"import sys, osm_sim.cli; print({heavy} & sys.modules.keys())"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_costs_and_parts_go_by_the_items_labels(project, tmp_path):
+    (tmp_path / "costs.csv").write_text(
+        "item,cost\nb,100\nz,1\n" + "".join(f"{own},{1 + (own != 'e')}\n" for own in "acdef")
+    )
+    assert (
+        "Chosen:\n  e\n"
+        in invoke("solve", project.parent / "graph.csv", "--costs", tmp_path / "costs.csv", "--budget", 1).output
+    )
+    (tmp_path / "ratings.csv").write_text("user,item,rating\n1,7,5\n2,8,4\n3,9,1\n")
+    (tmp_path / "movies.csv").write_text("movieId,title,genres\n7,Emma,Drama\n8,Emma,War\n9,Up,Comedy\n")
+    (tmp_path / "parts.csv").write_text("item,part\n9,y\n8,x\n7,x\n6,x\n")
+    assert (
+        "Chosen:\n  Emma\n  Up\n"
+        in invoke("solve", tmp_path, "--parts", tmp_path / "parts.csv", "--capacity", 1).output
+    )
+
+
+PICKER = """
+import os
+import osm_sim as osm
+
+class Pick(osm.Policy):
+    def __init__(self, order=(), options={}, crash=False):
+        self.order, self.options, self.crash = order, options, crash
+
+    def act(self, observation):
+        from lib import helper
+        if self.crash:
+            os._exit(9)
+        item = int(open(self.options["file"]).read()) if self.options else helper.ITEM
+        item = self.order.pop(0) if self.order else item
+        return [item == j for j in range(3)]
+"""
+PICKS = """
+seeds = 2
+problem = { kind = "modular", weights = [[1, 2, 4]] }
+constraint = { kind = "uniform", rank = 1 }
+policy = [
+    { name = "a/pick.py:Pick" },
+    { name = "b/pick.py:Pick" },
+    { name = "a/pick.py:Pick", order = [2, 1] },
+    { name = "a/pick.py:Pick", options = { file = "choice.txt" } },
+]
+"""
+
+
+@pytest.fixture
+def picks(tmp_path):
+    for item, folder in enumerate("ab"):
+        (tmp_path / folder / "lib").mkdir(parents=True)
+        (tmp_path / folder / "pick.py").write_text(PICKER)
+        (tmp_path / folder / "lib" / "helper.py").write_text(f"ITEM = {item}")
+    (tmp_path / "choice.txt").write_text("0")
+    (tmp_path / "picks.toml").write_text(PICKS)
+    return tmp_path / "picks.toml"
+
+
+def test_users_policies_keep_their_own_helpers_parameters_and_files(picks, tmp_path):
+    for choice, reward in ("0", 1), ("1", 2):
+        (tmp_path / "choice.txt").write_text(choice)
+        sweep(picks, tmp_path / "out")
+        assert osm.load_results(tmp_path / "out").summary.reward.tolist() == [1, 2, 4, reward]
+    component = make_plan(load_experiment(str(picks)))[0].variants[-1].component
+    (tmp_path / "choice.txt").unlink()  # as on a worker that does not have it
+    assert component.build().act({}) == [False, True, False]
+
+
+def test_a_policy_that_kills_its_worker_fails_alone(picks, tmp_path):
+    done = in_a_process("run", picks, "--set", "policy.1.crash=true", "--set", "seeds=1", "--jobs", 2, cwd=tmp_path)
+    assert "3 runs done, 0 found stored, 1 failed" in done.stdout
+    assert "failed: Pick (crash=true), seed 0\nits worker process died" in done.stderr
+
+
+def test_a_file_edited_after_it_was_keyed_is_refused(project):
+    scenario = make_plan(load_experiment(str(project)))[0]
+    (project.parent / "graph.csv").write_text("source,target\na,b\n")
+    with pytest.raises(osm.InputError, match="changed while the experiment was running"):
+        build_instance(scenario)
+
+
+def test_an_old_report_does_not_outlive_an_experiment_that_wholly_failed(project, tmp_path):
+    (tmp_path / "summary.csv").touch()
+    (tmp_path / "reward.png").touch()
+    assert invoke("run", project, "--out", tmp_path, "--set", 'policy=[{name="mine.py:Broken"}]').exit_code == 1
+    assert not [*tmp_path.glob("*.csv"), *tmp_path.glob("*.png")]

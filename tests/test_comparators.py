@@ -159,3 +159,39 @@ def test_bad_input_names_its_cause(monkeypatch):
     monkeypatch.setattr(comparators, "MAX_LP_NONZEROS", 2)
     with pytest.raises(osm.InputError, match="comparator's LP: 3 is above the limit"):
         osm.static_optimum([f], m)
+
+
+M = osm.Modular
+
+
+@pytest.mark.parametrize(
+    ("function", "constraint", "truth"),
+    [
+        (osm.MinOf([M([1e7, 0, 1, 2]), M([0, 1e7, 1, 2])]), osm.UniformMatroid(4, 1), 2),
+        (osm.MinOf([M([1, 3, 2]), M([1e16, 0, 1e16])]), osm.UniformMatroid(3, 1), 2),
+        (M([10, 1, 1, 1]), osm.Knapsack([1e7, 1, 1, 1], 1e7), 10),
+        (M([1e9, 0.1, 0.3, 0.2]), osm.PartitionMatroid([0, 1, 1, 1], [0, 1]), 0.3),
+    ],
+)
+def test_numbers_beyond_the_solvers_tolerance_never_pass_for_exact(function, constraint, truth):
+    best = osm.static_optimum([function], constraint, integral=True)
+    assert constraint.is_feasible(best.point)
+    assert best.value <= truth <= best.upper_bound
+
+
+def test_robust_rounds_are_recorded_whenever_they_start():
+    class Late(osm.Adversary):
+        def choose(self, t):
+            return M([1, 1]) + osm.MinOf([osm.Oracle(lambda x: x[0], 2), M([0, 1])]) if t else M([5, 5])
+
+    m = osm.UniformMatroid(2, 1)
+    runs = [osm.simulate(Late(m, 3), osm.make_policy("random"), seed) for seed in range(10)]
+    credit = [5, *(1 + np.mean([run.actions[1:] for run in runs], axis=0).min(axis=1))]
+    assert osm.regret(runs, osm.static_optimum(runs[0].functions, m), alpha=0) == pytest.approx(-np.cumsum(credit))
+
+
+def test_there_is_no_alpha_bound_beyond_what_one_rounding_keeps():
+    f, m = osm.WTP([[1, 1, 0], [0, 1, 1]], 1, 1), osm.UniformMatroid(3, 1)
+    for function, copies, finite in (f, 1, True), (f, 3, False), (osm.MinOf([f, f]), 1, False):
+        run = osm.simulate(Static(function, m, 5, copies=copies), osm.make_policy("raoco-oga"))
+        assert np.isfinite(osm.optimistic_regret(run, osm.static_optimum(run.functions, m)).alpha_bound).all() == finite

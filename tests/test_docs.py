@@ -3,6 +3,7 @@
 A block with a title is saved as that file. Python blocks of a page share their names, and `osm-sim` lines are run.
 """
 
+import contextlib
 import doctest
 import re
 import shlex
@@ -19,12 +20,11 @@ from osm_sim.harness import registry
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+@contextlib.contextmanager
 def slurm_on_loopback(**resources):
-    cluster = pytest.importorskip("distributed").LocalCluster(
-        n_workers=1, threads_per_worker=2, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address="127.0.0.1:0"
-    )
-    cluster.scale = lambda jobs: None
-    return cluster
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 1, "threads_per_worker": 2}
+    with pytest.importorskip("distributed").LocalCluster(**local) as cluster:
+        yield types.SimpleNamespace(scale=lambda jobs: None, scheduler_address=cluster.scheduler_address)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -43,7 +43,9 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / file if file else page
         assert target.exists()
-        assert not anchor or re.search(f"^#+ {anchor.replace('-', '.')}$", target.read_text(encoding="utf-8"), re.I | re.M)
+        assert not anchor or re.search(
+            f"^#+ {anchor.replace('-', '.')}$", target.read_text(encoding="utf-8"), re.I | re.M
+        )
 
 
 def test_docstring_examples_run():

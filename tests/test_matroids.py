@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 from support import MATROID_KINDS, all_sets, bases, feasible_sets, random_matroid, random_partition, random_wtp, seeds
 
 import osm_sim as osm
+from osm_sim.constraints import covering
 from osm_sim.environments import Replay
 
 N = 7
@@ -142,6 +143,7 @@ def test_violation_of_a_knapsack_and_of_an_intersection_against_brute_force(seed
             lambda: osm.OracleMatroid(lambda x: not (x[:2].any() and x[2:].any()), 4).round([0.5] * 4, None),
             "not a matroid",
         ),
+        (lambda: osm.OracleMatroid(lambda x: not (x[[0, 3]].any() and x[[1, 2]].any()), 4), "no exchange"),
         (lambda: osm.OracleMatroid(lambda x: None, 3), "returned None"),
         (lambda: osm.LaminarMatroid([[0, 1], [1, 2]], [1, 1], 3), "sets 0 and 1 overlap"),
         (lambda: osm.TransversalMatroid([[0, 5]], 3), "holds item 5"),
@@ -154,3 +156,14 @@ def test_violation_of_a_knapsack_and_of_an_intersection_against_brute_force(seed
 def test_bad_input_names_its_cause(make, message):
     with pytest.raises(osm.InputError, match=message):
         make()
+
+
+def test_a_cover_that_the_search_misses_is_found_by_the_milp(monkeypatch):
+    monkeypatch.setattr(covering, "_MOST_TRIES", 0)
+    knapsack = osm.Knapsack([4, 4, 3, 3, 3, 3], 10)  # first-fit needs three sets
+    assert (knapsack.violation([1] * 6), knapsack.is_feasible([1] * 6, copies=2)) == (2, True)
+
+
+def test_rounding_noise_and_generators_are_ordinary_input():
+    assert osm.LinearMatroid([np.cos([0, np.pi]), np.sin([0, np.pi])]).rank == 1
+    assert osm.TransversalMatroid(iter([[0, 1], [1, 2]]), 3).rank == 2

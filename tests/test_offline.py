@@ -197,3 +197,8 @@ def test_a_long_solve_shows_progress_and_a_quick_one_does_not(monkeypatch, capsy
 def test_bad_input_names_its_cause(options, message):
     with pytest.raises(osm.InputError, match=message):
         osm.maximize_robust([osm.Modular([1, 0]), osm.Modular([0, 1])], osm.UniformMatroid(2, 1), **options)
+
+
+def test_the_bound_counts_what_the_empty_set_is_worth():
+    answer = osm.maximize_robust([osm.Oracle(lambda x: 1 + x.sum(), 2)], osm.Knapsack([2, 2], 1))
+    assert (answer.value, answer.upper_bound) == (1, 1)

@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -96,3 +98,21 @@ def test_the_sampling_check_gives_true_counter_examples():
 def test_a_bad_covariance_is_refused(make, matrix, message):
     with pytest.raises(osm.InputError, match=message):
         make(matrix)
+
+
+def test_a_singular_kernel_in_single_precision_is_ordinary_input(rng):
+    points = rng.random((20, 3)).astype(np.float32)
+    kernel, everything = points @ points.T, np.ones(20)
+    assert osm.InformationGain(kernel)(everything) == pytest.approx(np.linalg.slogdet(np.eye(20) + kernel)[1] / 2, 1e-4)
+    assert osm.VarianceReduction(kernel)(everything) == pytest.approx(kernel.trace() / 20, 1e-4)
+
+
+def test_a_callable_that_cannot_be_hashed_makes_an_oracle():
+    @dataclasses.dataclass(frozen=True)
+    class Weighted:
+        weights: np.ndarray
+
+        def __call__(self, x):
+            return self.weights @ x
+
+    assert osm.static_optimum([osm.Oracle(Weighted(np.arange(3)), 3)] * 2, osm.UniformMatroid(3, 1)).value == 4

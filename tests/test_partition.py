@@ -6,6 +6,8 @@ from support import feasible_sets, random_partition, seeds
 
 import osm_sim as osm
 
+pytestmark = pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # SLSQP's own, in older SciPy
+
 
 def generic_projection(matroid, objective, gradient):
     """SLSQP over the items that are not fixed by a capacity of 0 or of a whole part."""

@@ -248,3 +248,10 @@ def test_a_mismatch_is_refused_with_the_policies_that_fit():
 def test_bad_parameters_name_their_cause(name, parameters, message):
     with pytest.raises(osm.InputError, match=message):
         osm.make_policy(name, **parameters)
+
+
+def test_a_mismatch_is_named_outside_simulate_and_for_undeclared_needs():
+    with pytest.raises(osm.InputError, match="needs a matroid"):
+        osm.make_policy("raoco-oga").reset(osm.Setting(osm.Knapsack([1, 2], 2), 5), None)
+    with pytest.raises(osm.InputError, match="bandit feedback hides"):
+        osm.simulate(envs.BanditFeedback(envs.Static(osm.Modular([1, 2]), TWO, 5)), Greedy())

@@ -85,6 +85,11 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, sample, form)
         ("% bip unweighted\n1 1\n", False, ["left 1", "right 1"], [("left 1", "right 1")]),
         ("%MatrixMarket matrix coordinate pattern symmetric\n3 3 1\n2 1\n", False, [1, 2, 3], [(1, 2)]),
         ("%%MatrixMarket matrix coordinate real general\n%\n2 2 1\n2 1 0.5\n", True, [1, 2], [(2, 1)]),
+        (",a,b\n0,10,20\n1,20,30\n", False, [10, 20, 30], [(10, 20), (20, 30)]),
+        ("from\tto\n#ai\t#ml\nbo\t#ml\n", False, ["#ai", "#ml", "bo"], [("#ai", "#ml"), ("#ml", "bo")]),
+        ("u,v\nv,w\n", False, ["u", "v", "w"], [("u", "v"), ("v", "w")]),
+        ("u,v\nb,c\n", False, ["b", "c"], [("b", "c")]),
+        ("# not directed\n0 1 {'weight': 0.4}\n", False, [0, 1], [(0, 1)]),
         ("Target,Source,Type\nb,a,Directed\n", True, ["a", "b"], [("a", "b")]),
         ("person1,person2\nAl,#tag\n#tag,007\n", False, ["#tag", "007", "Al"], [("#tag", "Al"), ("#tag", "007")]),
         ("\n".join(nx.generate_graphml(nx.DiGraph([("é", "b")]))), True, ["é", "b"], [("é", "b")]),
@@ -168,6 +173,20 @@ def test_odd_but_plain_cells(tmp_path):
     assert osm.read_features(tmp_path / "features").to_dict() == {"x": {"p": 1, "q": 2}}
 
 
+def test_numbers_as_headers_ids_as_first_rows_and_rounds_from_one(tmp_path):
+    def read(reader, text):
+        (tmp_path / "file").write_text(text)
+        return reader(tmp_path / "file")
+
+    assert (
+        cells(read(osm.read_features, "0,1\n0.5,2\n"))
+        == cells(read(osm.read_features, "land,2019,2020\nFR,0.5,2\n"))
+        == [[0.5, 2]]
+    )
+    assert len(read(osm.read_trace, "a1f\nb2c\n123\n456\n789\n111\n")) == 6
+    assert len(read(osm.read_cascades, "round,source,target\n2020,0,1\n2022,0,1\n").edges) == 3
+
+
 def test_items_and_rounds_with_no_rows_can_be_declared(tmp_path):
     (tmp_path / "file").write_text("round,source,target\n0,b,a\n")
     edges, labels = osm.read_cascades(tmp_path / "file", items=["c", "b", "a"], rounds=2)
@@ -194,6 +213,10 @@ LONG = "round,term,item,weight,threshold,coefficient\n0,0,0,1,1,1\n"
         (osm.read_features, "a,b,c\n1,2,\n3,4,\n", "line 2: c is missing"),
         (osm.read_features, "name,a\nx,1\ny,2\nTotal,3\n", "line 4: a row of totals"),
         (osm.read_cascades, "round,source,target\n#DIV/0!,1,2\n0,1,2\n0,2,3\n", "line 2: round is '#DIV/0!'"),
+        (osm.read_ratings, "userId,movieId,timestamp,value\n1,2,99,3\n", "no rating column"),
+        (osm.read_ratings, 'user,item,rating\n1,"12 inch,5\n2,b,3\n3,"7 inch,4\n', "must be on one line"),
+        (osm.read_features, "a,b\n1,5%\n2,6%\n", "line 2: b is '5%'"),
+        (osm.read_features, "0,1,2\n3,4,5\n", "line 1: this row could be a header"),
         (osm.read_parts, "item,part\n0,a\nn/a,b\n10,b\n", "line 3: item is 'n/a'"),
         (osm.read_graph, "Source,Type\na,Directed\n", "one end of its edges"),
         (osm.read_graph, "a,b\nb,Москва\n".encode("cp1251"), "line 2: .*save the file as UTF-8"),

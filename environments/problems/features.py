@@ -1,5 +1,7 @@
 """Summarizing the rows of a feature matrix."""
 
+from typing import Any
+
 import numpy as np
 
 from osm_sim import _checks
@@ -12,7 +14,7 @@ from osm_sim.functions.gaussian import InformationGain, VarianceReduction
 from osm_sim.harness.problem import Problem
 from osm_sim.harness.registry import register_problem
 from osm_sim.limits import MAX_NONZEROS, within
-from osm_sim.readers.item_tables import read_features
+from osm_sim.readers.item_tables import in_order_of, read_features
 from osm_sim.readers.text import FilePath
 
 OBJECTIVES = ("exemplar-clustering", "information-gain", "variance-reduction", "facility-location")
@@ -26,6 +28,7 @@ def features(
     rows: int | None = None,
     normalize: bool = True,
     bandwidth: float = 0.75,
+    header: bool | None = None,
 ) -> Problem:
     """A function of the rows of each feature file, or of generated clusters of points if there is no file.
 
@@ -37,11 +40,11 @@ def features(
     if file is None:
         matrices, labels = [clustered_points(rng, count or 200)], list(range(count or 200))
     else:
-        frames = [read_features(path) for path in (file if isinstance(file, list) else [file])]
-        if len(sizes := {len(frame) for frame in frames}) != 1 or (count or 0) > min(sizes):
-            raise InputError(
-                f"the feature files need equally many rows, at least {count or 1}, but have {sorted(sizes)}"
-            )
+        paths: list[Any] = file if isinstance(file, list) and file else [file]
+        frames = [read_features(path, header=header) for path in paths]
+        frames[1:] = [in_order_of(frames[0].index, *other) for other in zip(frames[1:], paths[1:], strict=True)]
+        if (count or 0) > len(frames[0]):
+            raise InputError(f"rows is {count}, but {paths[0]} has only {len(frames[0])}")
         kept = np.sort(rng.permutation(len(frames[0]))[:count])
         matrices, labels = [frame.to_numpy()[kept] for frame in frames], frames[0].index[kept].tolist()
     normalize = _checks.flag("normalize", normalize)

@@ -9,12 +9,15 @@ from osm_sim._arrays import Floats, Rng
 from osm_sim.functions.wtp import WTP
 from osm_sim.harness.problem import Problem
 from osm_sim.harness.registry import register_problem
+from osm_sim.limits import MAX_NONZEROS, MAX_PLAY_CELLS, within
 from osm_sim.readers.numbering import Declared
 from osm_sim.readers.sequences import read_cascades
 from osm_sim.readers.text import FilePath
 
 from .graphs import by_degree, load_graph
 from .reachability import share_reached
+
+_MOST_BY_DEFAULT = 10_000  # they are all kept; for more, the stochastic adversary draws fresh ones and keeps none
 
 
 class _Cascades:
@@ -73,11 +76,13 @@ def influence(
 
     `probability` is every edge's (0.1 by default), "weight" or "in-degree". Under the linear threshold model the
     chances into a node are scaled down to a sum of 1 where they exceed it, and default to 1 / in-degree. There are
-    `cascades` functions, one a round by default. The parts alternate down the degree order.
+    `cascades` functions, by default one a round up to 10,000. The parts alternate down the degree order.
     """
     network = load_graph(graph, top, directed)
     draw = _Cascades(network, _checks.choice("model", model, ("independent-cascade", "linear-threshold")), probability)
-    count = horizon if cascades is None else _checks.whole("cascades", cascades, 1)
+    count = min(horizon, _MOST_BY_DEFAULT) if cascades is None else _checks.whole("cascades", cascades, 1)
+    within("rounds × items", horizon * len(network), MAX_PLAY_CELLS)
+    within("cascades × items", count * len(network), MAX_NONZEROS)
     part_of = {node: place % 2 for place, node in enumerate(by_degree(network))}
     return Problem([draw(rng) for _ in range(count)], draw, list(network), [part_of[node] for node in network])
 

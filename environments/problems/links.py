@@ -7,6 +7,7 @@ from osm_sim._arrays import Rng
 from osm_sim.functions.wtp import WTP
 from osm_sim.harness.problem import Problem
 from osm_sim.harness.registry import register_problem
+from osm_sim.limits import MAX_NONZEROS, within
 
 from .graphs import load_graph
 
@@ -21,6 +22,7 @@ def links(rng: Rng, horizon: int, graph: Any = "karate", demand: float = 2.0, to
 
     network = networkx.Graph(load_graph(graph, top))
     edges, demand = list(network.edges), _checks.positive("demand", demand)
+    within("rounds × edges", horizon * len(edges), MAX_NONZEROS)
     incidence = abs(networkx.incidence_matrix(network, edgelist=edges))
     reliability = rng.random(len(edges))
 

@@ -12,6 +12,7 @@ from osm_sim.functions.facility_location import FacilityLocation
 from osm_sim.harness.problem import Problem
 from osm_sim.harness.registry import register_problem
 from osm_sim.limits import MAX_NONZEROS, within
+from osm_sim.readers.item_tables import in_order_of
 from osm_sim.readers.numbering import Declared, numbered
 from osm_sim.readers.ratings import film_list_in, rating_columns, read_genres
 from osm_sim.readers.text import FilePath
@@ -46,14 +47,15 @@ def ratings(
     utilities = sparse.csr_array((values[latest], (rows[latest], cells[latest])), (len(user_labels), len(labels)))
     kept = most_frequent("top_items", top_items, cells, len(labels))
     utilities = utilities[most_frequent("top_users", top_users, rows, len(user_labels))][:, kept]
-    labels, parts = [labels[index] for index in kept], None
-    if films := genres or film_list_in(file):
-        labels, parts = _titles_and_genres(films, labels)
-    if _checks.flag("together", together):
-        return Problem([FacilityLocation(utilities / utilities.shape[0])], labels=labels, parts=parts)
-    return Problem(
-        [FacilityLocation(utilities[[row]]) for row in range(utilities.shape[0])], labels=labels, parts=parts
+    ids, films = [labels[index] for index in kept], genres or film_list_in(file)
+    labels, parts = _titles_and_genres(films, ids) if films else (ids, None)
+    users_count = utilities.shape[0]
+    groups = (
+        [utilities / users_count]
+        if _checks.flag("together", together)
+        else (utilities[[row]] for row in range(users_count))
     )
+    return Problem([FacilityLocation(own) for own in groups], labels=labels, parts=parts, ids=ids)
 
 
 def most_frequent(name: str, count: int | None, indices: Ints, size: int) -> Ints:
@@ -66,10 +68,8 @@ def most_frequent(name: str, count: int | None, indices: Ints, size: int) -> Int
 
 
 def _titles_and_genres(path: FilePath, items: list[Any]) -> tuple[list[str], list[str]]:
-    films = {str(row.item): row for row in read_genres(path).itertuples()}
-    for missing in (item for item in items if str(item) not in films):
-        raise InputError(f"{path} does not list the rated item {missing!r}")
-    return [films[str(item)].title for item in items], [films[str(item)].genre for item in items]
+    films = in_order_of(items, read_genres(path).drop_duplicates("item").set_index("item"), path)
+    return films.title.tolist(), films.genre.tolist()
 
 
 @register_problem("facility-location")

@@ -29,11 +29,12 @@ def stochastic_coverage(
     n, states = _checks.item_count(items), _checks.whole("states", states, 1)
     shape = _checks.whole("elements", elements, 1), n * states
     epsilon = _checks.number("epsilon", _checks.positive("epsilon", epsilon), 0, 1)
+    constraint = UniformMatroid(n, rank)
     functions: list[SetFunction] = []
     for _ in range(_checks.whole("objectives", objectives, 1)):
         coverage = WTP(rng.random(shape) < 0.25, 1.0, rng.random(shape[0]))
-        functions.append(coverage if epsilon == 1 else _Distorted(coverage, states, max(rank, 1), epsilon))
-    return AdaptiveProblem(functions, rng.dirichlet(np.full(states, 2.0), n), UniformMatroid(n, rank))
+        functions.append(coverage if epsilon == 1 else _Distorted(coverage, states, max(constraint.rank, 1), epsilon))
+    return AdaptiveProblem(functions, rng.dirichlet(np.full(states, 2.0), n), constraint)
 
 
 class _Distorted(SetFunction):

@@ -116,7 +116,8 @@ def pairs(name: str, edges: Any) -> list[tuple[Any, Any]]:
 
 
 def _item_lists(sets: Any, n: int) -> list[list[int]]:
-    if not isinstance(sets, Iterable) or not all(isinstance(own, Iterable) for own in sets):
+    sets = list(sets) if isinstance(sets, Iterable) else sets
+    if not isinstance(sets, list) or not all(isinstance(own, Iterable) for own in sets):
         raise InputError(f"sets must be a list of lists of items, not {sets!r}")
     members = [
         sorted({_checks.whole(f"an item of set {index}", item) for item in own}) for index, own in enumerate(sets)

@@ -39,7 +39,7 @@ class MatroidIntersection(Constraint):
 
     def _is_feasible(self, x: Set, copies: int) -> bool:
         in_each = all(matroid._is_feasible(x, copies) for matroid in self._matroids)
-        return in_each and (copies == 1 or self._violation(x) <= copies)
+        return in_each and (copies == 1 or least_cover(self, np.flatnonzero(x), copies) <= copies)
 
     def _violation(self, x: Set) -> float:
         lower_bound = max(matroid._violation(x) for matroid in self._matroids)

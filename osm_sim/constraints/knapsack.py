@@ -42,12 +42,12 @@ class Knapsack(Constraint):
         return digest(self._costs), self._budget
 
     def _is_feasible(self, x: Set, copies: int) -> bool:
-        return bool(self._costs @ x <= self._room) or (copies > 1 and self._violation(x) <= copies)
+        return bool(self._costs @ x <= self._room) or (copies > 1 and self._violation(x, copies) <= copies)
 
-    def _violation(self, x: Set) -> float:
+    def _violation(self, x: Set, enough: int = 0) -> float:
         items = np.flatnonzero(x)
         dearest_first = items[np.argsort(-self._costs[items], kind="stable")]
-        return least_cover(self, dearest_first, math.ceil(self._costs @ x / self._room))
+        return least_cover(self, dearest_first, max(enough, math.ceil(self._costs @ x / self._room)))
 
     def _weight_bound(self, weights: Floats) -> float:
         """The fractional knapsack."""

@@ -20,7 +20,8 @@ class LinearMatroid(GeneralMatroid):
     def __init__(self, matrix: ArrayLike) -> None:
         vectors = _checks.finite("matrix", matrix, 2).T
         super().__init__(len(vectors))
-        vectors = vectors / np.maximum(np.abs(vectors).max(axis=0, initial=0), 1e-300)  # rows may be in any unit
+        units = np.abs(vectors).max(axis=0, initial=0)  # rows may be in any unit, short of being rounding error
+        vectors = vectors / np.where(units > 1e-14 * units.max(initial=0), units, np.inf)
         vectors = vectors / np.maximum(np.abs(vectors).max(axis=1, initial=0, keepdims=True), 1e-300)
         self._vectors = np.ascontiguousarray(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1))
 

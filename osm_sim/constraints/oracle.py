@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Set
+from .._arrays import Set, identity_of
 from ..errors import InputError
 from .general import GeneralMatroid
 
@@ -28,6 +28,7 @@ class OracleMatroid(GeneralMatroid):
         rng = np.random.default_rng(0)
         for _ in range(_SPOT_CHECKS):
             subset = self.sample(rng)
+            self._swap_round(np.full(2, 0.5), np.array([subset, self._first_base]), rng)  # the exchange axiom
             for item in rng.permutation(np.flatnonzero(subset)):
                 subset[item] = 0
                 if not self._independent(subset):
@@ -35,7 +36,7 @@ class OracleMatroid(GeneralMatroid):
                     raise self._not_a_matroid(f"{items} is dependent, though it is independent with item {item} added")
 
     def _content(self) -> Hashable:
-        return self._n, self._test if isinstance(self._test, Hashable) else id(self._test)
+        return self._n, identity_of(self._test)
 
     def _independent(self, x: Set) -> bool:
         answer = self._test(x.astype(np.int64))

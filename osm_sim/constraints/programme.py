@@ -64,6 +64,8 @@ def maximize_over(
             if (seconds := deadline - time.monotonic()) <= 0:
                 return Outcome(None, upper_bound, False)
             result = _solve(-objective / scale, conditions, points * n * whole, seconds)
+            if result.status > 1:  # 1 is the time limit; the rest can only mean numbers beyond its range
+                return Outcome(None, math.inf, False)
             bound = result.get("mip_dual_bound") if whole else result.fun if result.status == 0 else None
             if bound is not None and math.isfinite(bound):
                 upper_bound = min(upper_bound, -bound * scale)
@@ -71,11 +73,18 @@ def maximize_over(
                 return Outcome(None, upper_bound, False)
             found = np.clip(result.x[: points * n], 0, 1).reshape(points, n)
             found = found.round() if whole else found
-            cuts = [at_one_point(place, cut) for place, y in enumerate(found) if (cut := constraint._cuts(y))]
+            cuts = [at_one_point(place, cut) for place, y in enumerate(found) if (cut := _cut(constraint, y, whole))]
             if not cuts:
                 break
             conditions += cuts
     return Outcome(found, upper_bound, result.status == 0)
+
+
+def _cut(constraint: Constraint, y: Floats, whole: bool) -> Inequalities | None:
+    cut = constraint._cuts(y)
+    if cut is None and whole and not constraint._is_feasible(y.astype(np.int8), 1):  # within HiGHS's tolerance only
+        return Inequalities(y[None], np.array([y.sum() - 1]))
+    return cut
 
 
 def _solve(costs: Floats, conditions: list[Any], whole_variables: int, seconds: float) -> Any:
@@ -84,13 +93,10 @@ def _solve(costs: Floats, conditions: list[Any], whole_variables: int, seconds: 
     matrix = sparse.csc_array(sparse.vstack([condition.A for condition in conditions]))
     matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)  # for SciPy < 1.15
     least, most = (np.concatenate([getattr(condition, side) for condition in conditions]) for side in ("lb", "ub"))
-    result = optimize.milp(
+    return optimize.milp(
         costs,
         constraints=optimize.LinearConstraint(matrix, least, most),
         integrality=np.arange(len(costs)) < whole_variables,
         bounds=optimize.Bounds(0, 1),
         options={"time_limit": seconds, "mip_rel_gap": 1e-9},
     )
-    if result.status not in (0, 1):  # 1 is the time limit
-        raise RuntimeError(f"HiGHS failed on a programme that has a solution: {result.message}")
-    return result

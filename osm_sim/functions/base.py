@@ -42,6 +42,7 @@ class SetFunction(ABC):
     """
 
     __array_ufunc__ = None  # so that `numpy.float64(2) * f` reaches __rmul__
+    _absorbs_sums = False  # whether f + this is left to its own __radd__
 
     def __init__(self, n: int) -> None:
         self._n = n
@@ -93,7 +94,7 @@ class SetFunction(ABC):
         return self._multilinear(_checks.point(y, self._n), rng, _checks.whole("samples", samples, 1), True)[1]
 
     def __add__(self, other: "SetFunction") -> "SetFunction":
-        if not isinstance(other, SetFunction):
+        if not isinstance(other, SetFunction) or (other._absorbs_sums and not self._absorbs_sums):
             return NotImplemented
         return _combine([self, other], [1.0, 1.0])
 

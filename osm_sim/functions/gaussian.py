@@ -12,6 +12,7 @@ from ..errors import InputError
 from .base import TrackedFunction, Tracker
 
 _ROUNDING = 1e-10
+_SINGLE_PRECISION = 1e-6
 
 
 class InformationGain(TrackedFunction):
@@ -106,17 +107,19 @@ class _ResidualTracker(Tracker):
             self.value += gain
 
 
-def _covariance(name: str, values: ArrayLike) -> Floats:
-    matrix = _checks.finite(name, values, 2)
+def _covariance(name: str, given: ArrayLike) -> Floats:
+    matrix = _checks.finite(name, given, 2)
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{name} must be square, but has shape {matrix.shape}")
     n, scale = _checks.item_count(len(matrix)), np.abs(matrix).max() or 1.0
-    _checks.require_all(name, matrix, np.abs(matrix - matrix.T) <= 1e-8 * scale, "symmetric")
+    _checks.require_all(name, matrix, np.abs(matrix - matrix.T) <= _SINGLE_PRECISION * scale, "symmetric")
     matrix = (matrix + matrix.T) / 2
     try:
         np.linalg.cholesky(matrix + _ROUNDING * n * scale * np.eye(n))
     except np.linalg.LinAlgError:
-        least = np.linalg.eigvalsh(matrix)[0]
-        raise InputError(f"{name} is not positive semidefinite: it has the eigenvalue {least:.3g}") from None
+        values, vectors = np.linalg.eigh(matrix)
+        if values[0] < -_SINGLE_PRECISION * values[-1] or values[-1] <= 0:
+            raise InputError(f"{name} is not positive semidefinite: it has the eigenvalue {values[0]:.3g}") from None
+        matrix = vectors * np.where(values > -10 * values[0], values, 0.0) @ vectors.T  # singular, but for rounding
     np.fill_diagonal(matrix, np.maximum(matrix.diagonal(), 0.0))
     return matrix

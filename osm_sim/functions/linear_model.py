@@ -22,6 +22,7 @@ class LinearModel:
     own: Any
     loads: Any
     exact_on_sets: bool = True  # whether the relaxation equals the function on 0/1 points
+    tolerance: float = 1e-10  # a solver's error, as a share of the largest coefficient of the objective
 
     @classmethod
     def of_terms(cls, terms: Terms, n: int) -> "LinearModel":
@@ -41,6 +42,7 @@ class LinearModel:
             sparse.csr_array(sparse.block_diag([model.own for model in models])),
             sparse.csr_array(sparse.vstack([model.loads for model in models])),
             all(model.exact_on_sets for model in models),
+            max(model.tolerance for model in models),
         )
 
     @classmethod
@@ -55,10 +57,18 @@ class LinearModel:
         own = sparse.block_array([[joined.own, None], [-objectives, sparse.csr_array(np.ones((len(models), 1)))]])
         loads = sparse.vstack([joined.loads, sparse.csr_array(np.array([model.linear / scale for model in models]))])
         objective = np.append(np.zeros(len(joined.objective)), ceiling)
-        return cls(0 * joined.linear, objective, sparse.csr_array(own), sparse.csr_array(loads), joined.exact_on_sets)
+        # Here the rewards stand in rows, which HiGHS keeps less tightly than it does an objective.
+        return cls(
+            0 * joined.linear, objective, sparse.csr_array(own), sparse.csr_array(loads), joined.exact_on_sets, 1e-6
+        )
 
     def scaled(self, factor: float) -> "LinearModel":
         return replace(self, linear=factor * self.linear, objective=factor * self.objective)
+
+    @property
+    def resolution(self) -> float:
+        """Differences of value below this are lost on a solver."""
+        return self.tolerance * max(float(self.linear.max()), float(self.objective.max(initial=0)))
 
     @property
     def nonzeros(self) -> int:

@@ -15,6 +15,8 @@ class MinOf(SetFunction):
     Its relaxation, if every objective has one, is the least of theirs.
     """
 
+    _absorbs_sums = True  # f + min(g, h) is min(f + g, f + h), and so stays a robust round
+
     def __init__(self, functions: Sequence[SetFunction]) -> None:
         checked = same_items("MinOf's functions", functions)
         super().__init__(checked[0].n)
@@ -34,6 +36,14 @@ class MinOf(SetFunction):
 
     def tracker(self) -> Tracker:
         return _MinTracker([function.tracker() for function in self._functions])
+
+    def __add__(self, other: SetFunction) -> SetFunction:
+        if not isinstance(other, SetFunction) or isinstance(other, MinOf):
+            return super().__add__(other)
+        return MinOf([function + other for function in self._functions])
+
+    def __radd__(self, other: object) -> SetFunction:
+        return self + other if isinstance(other, SetFunction) else super().__radd__(other)
 
     def __mul__(self, factor: float) -> "MinOf":
         return MinOf([function * factor for function in self._functions])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._arrays import Set
+from .._arrays import Set, identity_of
 from ..errors import InputError
 from .base import EvaluatingTracker, SetFunction, Tracker
 
@@ -32,7 +32,7 @@ class Oracle(SetFunction):
         return Oracle, (self._function, self._n)  # a cached identity means nothing in another process
 
     def _content(self) -> Hashable:
-        return "oracle", self._function if isinstance(self._function, Hashable) else id(self._function)
+        return "oracle", identity_of(self._function)
 
     def _tracker_at(self, x: Set) -> Tracker:
         return EvaluatingTracker(self, x.copy())

@@ -30,6 +30,10 @@ def summands(function: SetFunction) -> Parts:
     return function.parts if isinstance(function, Sum | WTPSum) else ((function, 1.0),)
 
 
+def is_robust(function: SetFunction) -> bool:
+    return any(isinstance(part, MinOf) for part, _ in summands(function))
+
+
 def merged(function: SetFunction) -> SetFunction:
     """The same function made compact: equal summands become one, and so do all the equal terms of its WTP parts."""
     weights: dict[SetFunction, float] = {}

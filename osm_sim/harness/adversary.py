@@ -13,7 +13,7 @@ from .._arrays import Rng, Set
 from ..constraints.base import Constraint, a_constraint
 from ..errors import InputError
 from ..functions.base import SetFunction, on_items, same_items
-from ..functions.min_of import MinOf
+from ..functions.sums import is_robust
 from ..functions.wtp import zero_function
 from ..limits import MAX_ROUNDS, within
 from .policy import Setting
@@ -64,7 +64,7 @@ class Adversary(gymnasium.Env[dict[str, Any], Any], ABC):
         """What a policy may know. Without `functions`, it goes by the first round's, so reset first."""
         functions = self.functions or (self._coming,)
         relaxation = all(function.has_relaxation for function in functions)
-        robust = any(isinstance(function, MinOf) for function in functions)
+        robust = any(map(is_robust, functions))
         return Setting(self.constraint, self.horizon, self.copies, relaxation=relaxation, robust=robust)
 
     def reset(

@@ -1,6 +1,7 @@
 """Lower and upper bounds on the optimum of one function, for when no programme applies or finishes."""
 
 import math
+import time
 
 import numpy as np
 
@@ -15,14 +16,14 @@ from ..offline.maximize import maximize
 _ASCENT_STEPS = 300
 
 
-def bracket(function: SetFunction, constraint: Constraint, fractional: bool) -> tuple[Floats, float]:
+def bracket(function: SetFunction, constraint: Constraint, fractional: bool, deadline: float) -> tuple[Floats, float]:
     """A good point and an upper bound: on the best set or, if `fractional`, on the best point of the relaxation."""
     solutions = [maximize(ceiling, constraint, progress=False) for ceiling in _ceilings(function)]
     x = max((indicator(solution.items, function.n) for solution in solutions), key=function._value)
     point = x.astype(np.float64)
     upper_bound = function._value(np.ones_like(x))
     if function.has_relaxation:
-        ascended, upper_bound = _ascend(function, constraint, point)
+        ascended, upper_bound = _ascend(function, constraint, point, deadline)
         if fractional:
             return ascended, upper_bound
     return point, min([upper_bound, *(solution.upper_bound for solution in solutions if solution.certified)])
@@ -41,11 +42,11 @@ def _ceilings(function: SetFunction) -> list[SetFunction]:
     return [*each, merged(weighted_sum(each, [1 / most] * most))]
 
 
-def _ascend(function: SetFunction, constraint: Constraint, y: Floats) -> tuple[Floats, float]:
+def _ascend(function: SetFunction, constraint: Constraint, y: Floats, deadline: float) -> tuple[Floats, float]:
     """Supergradient ascent. Every mean of its tangent planes lies above the relaxation, and so gives a bound."""
     best, best_value, upper_bound = y, -math.inf, math.inf
     intercept, slopes = 0.0, np.zeros(len(y))
-    projector = constraint._projector() if isinstance(constraint, Matroid) else None
+    projector = constraint._projector() if isinstance(constraint, Matroid) and time.monotonic() < deadline else None
     for step in range(_ASCENT_STEPS):
         value, gradient = function._relaxation(y), function._supergradient(y)
         if value > best_value:
@@ -56,7 +57,7 @@ def _ascend(function: SetFunction, constraint: Constraint, y: Floats) -> tuple[F
         intercept += share * (value - float(gradient @ y) - intercept)
         slopes += share * (gradient - slopes)
         upper_bound = min(upper_bound, intercept + constraint._weight_bound(slopes))
-        if projector is None or upper_bound <= best_value * (1 + 1e-9):
+        if projector is None or upper_bound <= best_value * (1 + 1e-9) or time.monotonic() > deadline:
             break
         y = projector.euclidean(y + gradient / (gradient.max() * math.sqrt(step + 1)))
     return best, upper_bound

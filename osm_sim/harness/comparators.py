@@ -17,8 +17,7 @@ from ..constraints.programme import Outcome, maximize_over
 from ..errors import InputError
 from ..functions.base import SetFunction, on_items, same_items
 from ..functions.linear_model import LinearModel
-from ..functions.min_of import MinOf
-from ..functions.sums import merged, summands, weighted_sum
+from ..functions.sums import is_robust, merged, weighted_sum
 from ..limits import MAX_LP_NONZEROS, within
 from .brackets import bracket
 from .optimum import Optimum
@@ -128,7 +127,7 @@ class _Search:
     def __init__(
         self, constraint: Constraint, functions: list[SetFunction], integral: bool | None, time_limit: float | None
     ) -> None:
-        robust = any(isinstance(part, MinOf) for function in functions for part, _ in summands(function))
+        robust = any(map(is_robust, functions))
         self._constraint = constraint
         self._relaxed = all(function.has_relaxation for function in functions)
         self._fractional = self._relaxed and not (robust if integral is None else _checks.flag("integral", integral))
@@ -150,22 +149,33 @@ class _Search:
     def best(self, functions: list[SetFunction], budget: float) -> _Found:
         """A point for each function, within a budget of path length."""
         models = [function._linear_model() for function in functions] if self._relaxed else []
-        bounds = functools.cache(
-            lambda: bracket(_total(functions, self._constraint.n), self._constraint, self._fractional)
-        )
+        bounds = functools.cache(lambda: self._bracket(functions))
         if len(models) == 1 and models[0].nonzeros > _QUICK_NONZEROS:
-            point, upper_bound = bounds()
-            if upper_bound <= _worth(functions[0], point, self._fractional) * (1 + 1e-9):
-                return _Found(point[None], upper_bound, True, "greedy, proved by tangent planes", self._fractional)
+            points, upper_bound = bounds()
+            if upper_bound <= self._worth(functions, points) * (1 + 1e-9):
+                return _Found(points, upper_bound, True, "greedy, proved by tangent planes", self._fractional)
         outcome, method = self._solve(models, budget)
+        value = -math.inf if outcome.points is None else self._worth(functions, outcome.points)
+        blur = max((model.resolution for model in models), default=0.0)
         if outcome.solved and outcome.points is not None:
-            return _Found(outcome.points, outcome.upper_bound, True, method, self._fractional)
-        point, upper_bound = bounds()
-        points = np.tile(point, (len(functions), 1))
-        if outcome.points is not None and self._worth(functions, outcome.points) > self._worth(functions, points):
+            if blur <= 1e-3 * value and outcome.upper_bound <= value * (1 + 1e-6) + blur:
+                return _Found(outcome.points, outcome.upper_bound, True, method, self._fractional)
+            method += ", on rewards too far apart in size for it"
+        points, upper_bound = bounds()
+        if outcome.points is not None and value > self._worth(functions, points):
             points = outcome.points
-        upper_bound = min(outcome.upper_bound, upper_bound if len(functions) == 1 else math.inf)
+        upper_bound = min(outcome.upper_bound + blur, upper_bound)
+        if outcome.solved and upper_bound <= self._worth(functions, points) * (1 + 1e-9):
+            return _Found(points, upper_bound, True, "greedy, proved by tangent planes", self._fractional)
         return _Found(points, upper_bound, False, method, self._fractional)
+
+    def _bracket(self, functions: list[SetFunction]) -> tuple[Floats, float]:
+        """One point for all the functions, in a quarter of the time left. Its bound holds for one function only."""
+        deadline = (3 * time.monotonic() + self._deadline) / 4
+        point, upper_bound = bracket(
+            _total(functions, self._constraint.n), self._constraint, self._fractional, deadline
+        )
+        return np.tile(point, (len(functions), 1)), upper_bound if len(functions) == 1 else math.inf
 
     def _solve(self, models: list[LinearModel], budget: float) -> tuple[Outcome, str]:
         nothing, name = Outcome(None, math.inf, False), "LP" if self._fractional else "MILP"
@@ -182,7 +192,10 @@ class _Search:
             integral=not self._fractional,
             time_limit=self._deadline - time.monotonic(),
         )
-        return outcome, name if outcome.solved else f"{name}, stopped at its time limit of {self._seconds:g} s"
+        if outcome.solved:
+            return outcome, name
+        late = time.monotonic() >= self._deadline - 0.1 * self._seconds
+        return outcome, f"{name}, stopped at its time limit of {self._seconds:g} s" if late else f"{name}, which failed"
 
     def _worth(self, functions: list[SetFunction], points: Floats) -> float:
         return sum(_worth(function, y, self._fractional) for function, y in zip(functions, points, strict=True))

@@ -42,6 +42,7 @@ class Policy(ABC):
 
     def reset(self, setting: Setting, rng: Rng) -> None:
         """Forget everything. All randomness must come from `rng`."""
+        require_fit(self, setting)
         self.setting, self.rng = setting, rng
 
     @abstractmethod

@@ -17,15 +17,18 @@ DEFAULT_HORIZON = 100
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """The functions that an adversary draws on, with what is known of their items."""
+
     functions: Sequence[SetFunction]
     sample: Callable[[Rng], SetFunction] | None = None  # draws a fresh function, where that is possible
     labels: Sequence[Any] | None = None  # a name for each item
     parts: Sequence[Any] | None = None  # each item's part, for a partition constraint
     edges: Sequence[tuple[Any, Any]] | None = None  # each item's two ends, for a graphic constraint
+    ids: Sequence[Any] | None = None  # what users' files call each item, where that is not its label
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "functions", same_items("a problem's functions", self.functions))
-        for name in "labels", "parts", "edges":
+        for name in "labels", "parts", "edges", "ids":
             if (values := getattr(self, name)) is not None and len(values) != self.n:
                 raise InputError(f"a problem of {self.n} items has {len(values)} {name}")
 

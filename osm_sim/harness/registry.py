@@ -23,6 +23,7 @@ class Registry:
         self._factories: dict[str, Callable[..., Any]] = {}
 
     def register(self, name: str) -> Callable[[_Factory], _Factory]:
+        """A decorator that gives a class or a function this name, for experiment files and `osm-sim list`."""
         if not isinstance(name, str):
             raise InputError(f'a {self.kind} is registered with its name, as in @register_{self.kind}("mine")')
 

@@ -24,12 +24,18 @@ def regret(run: Run | Sequence[Run], best: Optimum, alpha: float | None = None, 
     for own in runs:
         if len(own.rewards) != len(best.rewards):
             raise InputError(f"the run has {len(own.rewards)} rounds but the comparator has {len(best.rewards)}")
-    if any(ours != theirs for own in runs[1:] for ours, theirs in zip(runs[0].functions, own.functions, strict=True)):
+    if not all(_met_the_same(runs[0], own) for own in runs[1:]):
         raise InputError("these runs met different functions, so each needs a comparator of its own")
     rewards = np.array([own.fractional_rewards if fractional else own.rewards for own in runs])
     if not fractional and runs[0].objective_rewards is not None:
         rewards = robust_credit(np.array([own.objective_rewards for own in runs]))
     return np.cumsum(_share(runs[0], alpha) * best.rewards - rewards.mean(axis=0))
+
+
+def _met_the_same(first: Run, second: Run) -> bool:
+    """Oracles made anew for each run are never equal, so those are told apart by what the other's plays earn."""
+    rounds = zip(first.functions, second.functions, first.actions, second.actions, strict=True)
+    return all(f == g or (not f.has_relaxation and f(x) == g(x) and f(y) == g(y)) for f, g, x, y in rounds)
 
 
 def robust_credit(objective_rewards: Floats) -> Floats:
@@ -46,7 +52,7 @@ class OptimisticRegret:
     fractional_regret: Floats  # with α = 1
     prediction_error: Floats  # Σ ‖g − p‖²_*, where p = 0 for a policy that takes no predictions
     bound: Floats  # infinite where the theorem promises nothing
-    alpha_bound: Floats
+    alpha_bound: Floats  # infinite, too, for an α above what one rounding keeps: with copies, or in robust rounds
 
 
 def optimistic_regret(run: Run, best: Optimum, alpha: float | None = None) -> OptimisticRegret:
@@ -59,7 +65,7 @@ def optimistic_regret(run: Run, best: Optimum, alpha: float | None = None) -> Op
         regret(run, best, 1.0, fractional=True),
         np.cumsum(run._bound.errors),
         bound,
-        _share(run, alpha) * bound,
+        _share(run, alpha) * bound if 0 < _share(run, alpha) <= run._rounding_alpha else np.full(len(bound), np.inf),
     )
 
 

@@ -14,7 +14,7 @@ from .._arrays import Floats, Set
 from .._progress import Progress
 from ..errors import InputError
 from ..functions.base import SetFunction
-from ..functions.min_of import objectives_of
+from ..functions.min_of import MinOf, objectives_of
 from ..limits import MAX_PLAY_CELLS, within
 from .adversary import InfeasiblePlay, adversary_of, stream
 from .bound import RegretBound
@@ -35,6 +35,7 @@ class Run:
     actions: Set = field(repr=False)
     objective_rewards: Floats | None = field(repr=False)  # in robust rounds; NaN where a round has fewer objectives
     functions: Sequence[SetFunction] = field(repr=False)
+    _rounding_alpha: float = field(repr=False)  # the share of the relaxation that one rounding is sure of
     _bound: RegretBound | None = field(repr=False)
 
 
@@ -42,6 +43,8 @@ def begin(env: gymnasium.Env[Any, Any], policy: Policy, seed: int) -> tuple[Sett
     """Reset both sides, refusing a pair that does not fit. Returns the setting and the first observation."""
     adversary = adversary_of(env)
     within("rounds × items", adversary.horizon * adversary.constraint.n, MAX_PLAY_CELLS)
+    if not isinstance(env.observation_space, gymnasium.spaces.Dict):
+        raise InputError("a policy needs the adversary's own observations, not a flat view of them")
     observation, _ = env.reset(seed=seed)
     setting: Setting = env.get_wrapper_attr("setting")
     require_fit(policy, setting)
@@ -75,11 +78,18 @@ def simulate(env: gymnasium.Env[Any, Any], policy: Policy, seed: int = 0, *, pro
             fractional_rewards[t] = (
                 reward if point is None or not function.has_relaxation else function.relaxation(point)
             )
-            if setting.robust:
-                by_objective = _with_row(by_objective, t, [own._value(play) for own in objectives_of(function)])
+            if type(function) is MinOf or by_objective.size:
+                by_objective = _with_row(
+                    by_objective, t, [own._value(play) for own in objectives_of(function)], rewards
+                )
             alpha = min(alpha, function.alpha)
             recorder.add(function)
-            policy.update(play, float(seen_reward), observation)
+            try:
+                policy.update(play, float(seen_reward), observation)
+            except KeyError as error:
+                if setting.bandit and error.args == ("function",):
+                    raise InputError(f"{policy!r} read the round's function, which bandit feedback hides") from None
+                raise
             if progress:
                 bar.advance()
     seconds = time.perf_counter() - started
@@ -92,13 +102,16 @@ def simulate(env: gymnasium.Env[Any, Any], policy: Policy, seed: int = 0, *, pro
         rewards=rewards,
         fractional_rewards=fractional_rewards,
         actions=actions,
-        objective_rewards=by_objective if setting.robust else None,
+        objective_rewards=by_objective if by_objective.size else None,
         functions=recorder.functions or Replayed(adversary, seed, actions, rewards),
+        _rounding_alpha=0.0 if setting.robust or by_objective.size else alpha,
         _bound=policy._regret_bound(),
     )
 
 
-def _with_row(table: Floats, row: int, values: list[float]) -> Floats:
+def _with_row(table: Floats, row: int, values: list[float], rewards: Floats) -> Floats:
+    if not table.size:
+        table = rewards[:, None].copy()  # the rounds so far had one objective each
     if len(values) > table.shape[1]:
         table = np.pad(table, ((0, 0), (0, len(values) - table.shape[1])), constant_values=np.nan)
     table[row, : len(values)] = values

@@ -14,10 +14,12 @@ from ..constraints.matroid import Matroid
 from ..errors import InputError
 from ..functions.base import SetFunction, on_items
 from ..functions.min_of import MinOf
+from ..limits import within
 from . import greedy
 from .solution import Solution
 
 METHODS = ("greedy", "lazy-greedy", "threshold-greedy", "stochastic-greedy", "gain-per-cost", "continuous-greedy")
+_MOST_STEPS = 10_000
 
 
 def maximize(
@@ -50,7 +52,9 @@ def maximize(
     if method == "continuous-greedy":
         if not isinstance(constraint, Matroid):
             raise InputError(f"continuous-greedy needs a matroid, not {constraint!r}")
-        return _continuous_greedy(function, constraint, math.ceil(1 / epsilon), rng, progress)
+        return _continuous_greedy(
+            function, constraint, within("1 / epsilon, the steps", math.ceil(1 / epsilon), _MOST_STEPS), rng, progress
+        )
     if method == "gain-per-cost":
         if not isinstance(constraint, Knapsack):
             raise InputError(f"gain-per-cost needs a Knapsack, not {constraint!r}")

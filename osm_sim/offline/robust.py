@@ -102,8 +102,8 @@ def _bisect(
 ) -> tuple[Attempt, float]:
     best, certified = _start(objectives, constraint)
     upper = certified  # what the search believes, which a failure without proof lowers as well
-    # A submodular function that is positive on a set is positive on one of its items, so OPT is 0 or at least this.
-    singles = JointTracker(objectives).values[:, None] + objectives.first_gains()
+    # A submodular function positive on a set is so on the empty set or on one item, so OPT is 0 or at least this.
+    singles = JointTracker(objectives).values[:, None] + np.pad(objectives.first_gains(), ((0, 0), (1, 0)))
     least_positive = float(singles[singles > 0].min(initial=math.inf))
     failed = False
     with Progress("closing the gap", math.log(1 / epsilon), shown=progress) as bar:

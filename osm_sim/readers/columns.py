@@ -78,6 +78,8 @@ def labels(*columns: Column) -> list[Any]:
     """Columns that name the same things: as integers if every cell of them is one, else as text."""
     for column in columns:
         column.require(np.array([cell != "" for cell in column.distinct], bool)[column.codes], "given")
+        if any("\n" in cell for cell in column.distinct):  # stray quotation marks have swallowed the rows between them
+            column.require(np.array(["\n" not in cell for cell in column.distinct])[column.codes], "on one line")
     wholes = [[_as_whole(cell) for cell in column.distinct] for column in columns]
     if not any(None in own for own in wholes):
         return [np.array(own, np.int64)[column.codes] for own, column in zip(wholes, columns, strict=True)]

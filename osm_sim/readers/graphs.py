@@ -14,8 +14,36 @@ from .table import Table, parse_table
 from .text import FilePath, read_text
 
 ENDS = {
-    "source": ("source", "from", "src", "FromNodeId", "source id", "from id", "from node", "node1", "tail", "start"),
-    "target": ("target", "to", "dst", "ToNodeId", "target id", "to id", "to node", "node2", "head", "end"),
+    "source": (
+        "source",
+        "from",
+        "src",
+        "FromNodeId",
+        "source id",
+        "from id",
+        "from node",
+        "node1",
+        "tail",
+        "start",
+        "u",
+        "follower",
+        "sender",
+    ),
+    "target": (
+        "target",
+        "to",
+        "dst",
+        "ToNodeId",
+        "target id",
+        "to id",
+        "to node",
+        "node2",
+        "head",
+        "end",
+        "v",
+        "followee",
+        "receiver",
+    ),
 }
 _WEIGHT = ("weight", "probability", "value")
 
@@ -61,6 +89,7 @@ def _edge_list(source: str, text: str, columns: Sequence[str] | None) -> _Parsed
     if columns is not None and (isinstance(columns, str) or len(columns) != 2):
         raise InputError(f"columns must name the source's column and the target's, not {columns!r}")
     roles = ENDS if columns is None else {"source": columns[:1], "target": columns[1:]}
+    text = re.sub(r" \{(?:'weight': ([^,}]+))?\}$", r" \1", text, flags=re.MULTILINE)  # as networkx writes them
     table = parse_table(source, text, roles)
     ends = table.pick(roles) if columns is None else [table.named(name) for name in columns]
     if columns is None and (table.find(ENDS["source"]) is None) != (table.find(ENDS["target"]) is None):
@@ -86,7 +115,7 @@ def _edge_list(source: str, text: str, columns: Sequence[str] | None) -> _Parsed
 
 def _says_directed(table: Table, preamble: str) -> bool | None:
     kind = table.find(["type"])
-    words = set(re.findall(r"[a-z]+", preamble))
+    words = set(re.findall(r"[a-z]+", re.sub(r"(not |non-|un-)directed", "undirected", preamble)))
     if kind is not None and "directed" in (kinds := {cell.casefold() for cell in kind.distinct}):
         return True
     if words & {"undirected", "sym"} or (kind is not None and "undirected" in kinds):

@@ -1,5 +1,6 @@
 """Files with a row for each item or request: features, parts and traces."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,11 +9,15 @@ import numpy as np
 from ..errors import InputError
 from .columns import is_number, labels
 from .numbering import numbered
-from .table import plain, read_table
+from .table import Table, plain, read_table
 from .text import FilePath
 
-_PARTS = {"item": ("item", "node", "id", "name", "item id"), "part": ("part", "group", "genre", "category", "class")}
+_PARTS = {
+    "item": ("item", "node", "vertex", "movie id", "id", "name", "item id"),
+    "part": ("part", "group", "genre", "category", "class", "community", "cluster"),
+}
 _REQUEST = {"request": ("request", "item", "object", "object id", "obj id", "content", "key", "id", "item id")}
+_MEASURED = re.compile(r"[$€£]?[+\-−]?[\d.,]+([eE][+\-]?\d+)?(%| \S+)?")  # a number, with or without a unit
 _LABEL_HEADERS = ("", "id", "index", "item", "label", "name")
 
 
@@ -25,9 +30,11 @@ def read_features(path: FilePath, *, header: bool | None = None, label: str | No
     import pandas
 
     table = read_table(path, header=header)
+    if header is None and _header_of_numbers(table):
+        table = read_table(path, header=True)
     if not len(table):
         raise InputError(f"{path} has a header but no rows")
-    words = [own for own in table.columns if any(own.distinct) and not any(map(is_number, own.distinct))]
+    words = [own for own in table.columns if any(own.distinct) and not any(map(_MEASURED.fullmatch, own.distinct))]
     words += [own for own in table.columns[:1] if not own.is_numeric()]  # names, of which a few may be numbers
     headed = table.columns[:1] if table.header and plain(table.header[0]) in _LABEL_HEADERS else []
     names = (
@@ -42,6 +49,36 @@ def read_features(path: FilePath, *, header: bool | None = None, label: str | No
     return pandas.DataFrame(values, index=index, columns=[own.name for own in columns] if table.header else None)
 
 
+def in_order_of(items: Sequence[Any], table: Any, path: FilePath) -> Any:
+    """The rows of a table for these items: by their labels, or as they stand if the file gave none."""
+    import pandas
+
+    if isinstance(table.index, pandas.RangeIndex) and table.index.name is None:
+        if len(table) != len(items):
+            raise InputError(f"{path} has {len(table)} rows without labels, but there are {len(items)} items")
+        return table
+    rows = {str(label): row for row, label in enumerate(table.index)}
+    if len(rows) < len(table):
+        raise InputError(f"{path} has two rows for {table.index[table.index.duplicated()][0]!r}")
+    for missing in (item for item in items if str(item) not in rows):
+        raise InputError(f"{path} has no row for the item {missing!r}")
+    return table.iloc[[rows[str(item)] for item in items]]
+
+
+def _header_of_numbers(table: Table) -> bool:
+    """Whether the first row counts up, as years do, or the column numbers that pandas writes."""
+    cells = [own.distinct[0] for own in table.columns if is_number(own.distinct[0])]
+    if table.header or len(table) < 2 or len(cells) < 2 or not cells[0].isdecimal() or 0 < int(cells[0]) < 1000:
+        return False
+    if cells != [str(int(cells[0]) + step) for step in range(len(cells))]:
+        return False
+    if any(not cell.isdecimal() and is_number(cell) for own in table.columns for cell in own.distinct):
+        return True
+    if len(cells) > 2:
+        raise table.columns[0].error(0, "this row could be a header or an item; say which with `header`")
+    return False
+
+
 def read_parts(path: FilePath, *, items: int | Sequence[Any] | None = None) -> Any:
     """A Series from each item to its part, in the order of `items` (a count or the labels) or else sorted."""
     import pandas
@@ -54,7 +91,7 @@ def read_parts(path: FilePath, *, items: int | Sequence[Any] | None = None) -> A
     part.require(parts == parts[first_row[rows]], "the part that its item was given before")
     if (first_row < 0).any():
         raise InputError(f"{path} gives no part for the item {known[int(np.argmin(first_row))]!r}")
-    return pandas.Series(parts[first_row], index=pandas.Index(known, name="item"), name="part")
+    return pandas.Series(parts[first_row], index=pandas.Index(known, dtype=object, name="item"), name="part")
 
 
 def read_trace(path: FilePath, *, column: str | None = None) -> Any:

@@ -13,6 +13,7 @@ from .._files import replacing
 from ..errors import InputError
 from ..functions.base import same_items
 from ..functions.wtp import WTP
+from ..limits import MAX_ITEMS, within
 from .columns import Column
 from .graphs import ENDS
 from .numbering import Declared, numbered
@@ -90,13 +91,15 @@ def _long_rows(functions: Sequence[WTP]) -> Iterator[tuple[Any, ...]]:
             function.coefficients[entries.row],
         )
         yield from ((t, *row) for row in zip(*(column.tolist() for column in cells), strict=True))
-        if t == len(functions) - 1 and last_item not in entries.col:  # a weightless row keeps n and the horizon
+        if t in (0, len(functions) - 1) and last_item not in entries.col:  # a weightless row keeps n and the horizon
             yield t, entries.shape[0], last_item, 0.0, 1.0, 0.0
 
 
 def _rows_by_round(when: Column, declared: Declared) -> list[Ints]:
     if declared is None and when.is_numeric():
-        when.whole_numbers()  # as text, a stray "3x" would quietly become a round of its own
+        numbers = when.whole_numbers()  # as text, a stray "3x" would quietly become a round of its own
+        declared = range(int(numbers.min()), int(numbers.max()) + 1)
+        within(f"the rounds of {when.source}", len(declared), MAX_ITEMS)
     known, (rounds,) = numbered("rounds", declared, when)
     order = np.argsort(rounds, kind="stable")
     return np.split(order, np.searchsorted(rounds[order], np.arange(1, len(known))))

@@ -44,15 +44,16 @@ class Table:
         return column
 
     def pick(self, roles: Roles) -> list[Column]:
-        """A column for each role: by its header or, failing that, by its place if no other role has taken it."""
+        """A column for each role, by its header. Places stand in only where they cannot be mistaken."""
+        columns = self.columns[1:] if self.header and not self.header[0] else self.columns  # pandas' own index
         found = [self.find(names) for names in roles.values()]
-        taken = {id(column) for column in found}
+        has_spares = any(found) and len(columns) > len(roles)
         for place, role in enumerate(roles):
             if found[place] is None:
-                if place >= len(self.columns) or id(self.columns[place]) in taken:
-                    have = ", ".join(self.header) if self.header else f"{len(self.columns)} column(s)"
+                if place >= len(columns) or columns[place] in found or has_spares:
+                    have = ", ".join(self.header) if self.header else f"{len(columns)} column(s)"
                     raise InputError(f"{self.source} has no {role} column: it needs {', '.join(roles)} and has {have}")
-                found[place] = self.columns[place]
+                found[place] = columns[place]
         return [column for column in found if column is not None]
 
 
@@ -118,7 +119,7 @@ def _rows(source: str, text: str, separator: str | None, comments: list[str], ha
         for line in _lines(text):
             number += 1
             # Below the first row of a spreadsheet's file, "#N/A,…" is a row too, and must not vanish as a comment.
-            may_be_data = hashtags or (start > len(comments) and separator in (",", ";"))
+            may_be_data = hashtags or (start > len(comments) and separator in (",", ";", "\t"))
             if _marked(line) and not (may_be_data and re.match(rf"[#%]\w[^{separator}]*{separator}", line)):
                 comments.append(line.strip())
             else:
@@ -157,6 +158,9 @@ def _find_data(rows: list[list[str]], roles: Roles, header: bool | None, spaced:
         for place, cells in enumerate(rows[:_MOST_TITLE_ROWS]):
             keys = {plain(cell) for cell in cells}
             named = [bool(keys.intersection(map(plain, names))) for names in roles.values()]
+            others = {cell for own in rows if own != cells for cell in own}
+            if len(roles) > 1 and others.intersection(cells[:2]) - {""}:  # an edge between nodes called "u" and "v"
+                continue
             # The first role's own name is enough ("user,song,plays"), if the row is as wide as the data.
             if (len(roles) > 1 and all(named)) or (
                 len(cells) == len(rows[-1]) and (all(named) or (place == 0 and plain(cells[0]) == next(iter(roles))))
@@ -172,6 +176,8 @@ def _find_data(rows: list[list[str]], roles: Roles, header: bool | None, spaced:
     def has_words_for_numbers(cells: list[str]) -> bool:
         under_numbers = [cell for cell, kind in zip(cells, numeric, strict=False) if kind and cell]
         words = [cell for cell in under_numbers if not is_number(cell) and plain(cell) not in ("na", "nan", "null", "")]
+        if width == 1 and len(cells) == 1 and re.search(r"\d", cells[0]):  # an id such as "a1f" among numbers
+            return False
         # A row of the right width with a number where one belongs is data with a mistake in it.
         return bool(words) and (len(cells) != width or 2 * len(words) > len(under_numbers))
 

@@ -21,6 +21,8 @@ from .groups import Group
 from .statistics import margin
 from .tables import figure, printable
 
+NAMES: tuple[str, ...] = ("reward", "regret", "dynamic-regret", "prefix-regret", "optimistic", "growth", "sweep")
+NAMES += ("profiles", "boxes", "value-violation", "adaptivity-gap")
 MOST_PANELS = 12
 _MOST_POINTS = 300
 # From the colour-blind-safe sets of Okabe and Ito and of Paul Tol, like the built-in policies' own.
@@ -103,6 +105,7 @@ class Canvas:
         )
 
     def finish(self, name: str, title: str, caption: str) -> Picture:
+        assert name in NAMES
         width, height = self._size
         if self._legend:
             # Notes such as the optima go last.

@@ -1,6 +1,7 @@
 """Where tasks run: in this process, on this machine's cores, or on a Dask cluster."""
 
 import itertools
+import logging
 import pickle
 import sys
 import uuid
@@ -15,6 +16,7 @@ from .tasks import Outcome, Shipment, Task, execute
 
 Work = Iterator[tuple[Task, Shipment]]
 _CONNECT_SECONDS = 10
+_DIED = "its worker process died, by a crash or for lack of memory"
 
 
 def outcomes(work: Work, jobs: int = 1, scheduler: str | None = None) -> Generator[Outcome, None, None]:
@@ -25,20 +27,37 @@ def outcomes(work: Work, jobs: int = 1, scheduler: str | None = None) -> Generat
 
 
 def _on_cores(work: Work, jobs: int) -> Generator[Outcome, None, None]:
+    """When a worker dies, the tasks in flight run again one at a time, so that only the culprit fails."""
+    in_flight: dict[str, tuple[Task, Shipment]] = {}
+
+    def noted(units: Work) -> Work:
+        for unit in units:
+            in_flight[unit[0].keys[0]] = unit
+            yield unit
+
+    while True:
+        try:
+            for outcome in _in_processes(noted(work), jobs):
+                del in_flight[outcome.keys[0]]
+                yield outcome
+            return
+        except BrokenExecutor:
+            while in_flight:
+                task, _ = unit = in_flight.popitem()[1]
+                try:
+                    yield from _in_processes(iter([unit]), jobs)
+                except BrokenExecutor:
+                    yield Outcome(task.keys, task.what, failure=_DIED)
+
+
+def _in_processes(work: Work, jobs: int) -> Generator[Outcome, None, None]:
     import joblib
 
     # One task at a time, so that a finished run never waits in a batch, where a kill would lose it.
-    parallel = joblib.Parallel(
-        jobs, return_as="generator_unordered", batch_size=1, pre_dispatch="4*n_jobs", max_nbytes=None
-    )
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*adjusting the input task iterator")  # on being stopped early
-            yield from parallel(joblib.delayed(execute)(*unit) for unit in work)
-    except BrokenExecutor:
-        raise InputError(
-            "a worker process died, by a crash or for lack of memory. Finished runs are stored; run again to resume"
-        ) from None
+    parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*adjusting the input task iterator")  # on being stopped early
+        yield from parallel(joblib.delayed(execute)(*unit) for unit in work)
 
 
 def _on_cluster(work: Work, address: str) -> Generator[Outcome, None, None]:
@@ -63,7 +82,7 @@ def _on_cluster(work: Work, address: str) -> Generator[Outcome, None, None]:
                 try:
                     yield future.result()
                 except KilledWorker:
-                    yield Outcome(task.keys, task.what, failure="every worker that took it died")
+                    yield Outcome(task.keys, task.what, failure=_DIED)
                 except ImportError as error:
                     raise InputError(f"the workers lack a package that this machine has: {error}") from None
                 except (CancelledError, OSError):
@@ -77,6 +96,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: install osm-sim with its extra [cluster]") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # a lost scheduler gets one line from us instead
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

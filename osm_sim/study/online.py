@@ -29,9 +29,11 @@ class Instance:
 
 def build_instance(scenario: Scenario) -> Instance:
     own, seed = scenario.problem, scenario.problem_seed
-    problem = build_problem(own.name, own.factory, own.parameters, seed, scenario.horizon or DEFAULT_HORIZON)
+    problem = build_problem(own.name, own.factory, own.arguments(), seed, scenario.horizon or DEFAULT_HORIZON)
     assert scenario.constraint is not None
     constraint = a_constraint(scenario.constraint.build(problem=problem, rng=stream(seed, "constraint")))
+    own.require_unchanged()
+    scenario.constraint.require_unchanged()
     if constraint.n != problem.n:
         raise InputError(f"the constraint has {constraint.n} items, but the problem has {problem.n}")
     return Instance(problem, constraint)

@@ -10,7 +10,7 @@ import jinja2
 from .._files import replacing
 from ..errors import InputError
 from . import offline_views, online_figures, online_tables
-from .drawing import Picture, theme
+from .drawing import NAMES, Picture, theme
 from .results import Results
 from .tables import Table, write_csv
 
@@ -63,7 +63,17 @@ def _longest_horizons(panels: list[online_tables.Panel]) -> list[online_tables.P
     return list(longest.values())
 
 
+def remove_report(folder: Path) -> None:
+    """So that an earlier experiment's tables and figures do not pass for this one's."""
+    for name in "summary.csv", "table.tex", "report.html":
+        (folder / name).unlink(missing_ok=True)
+    _write_pictures(folder, [])
+
+
 def _write_pictures(folder: Path, pictures: list[Picture]) -> None:
+    for name in set(NAMES) - {picture.name for picture in pictures}:
+        for kind in "png", "pdf":
+            (folder / f"{name}.{kind}").unlink(missing_ok=True)
     for picture in pictures:
         _write(folder / f"{picture.name}.png", picture.png)
         _write(folder / f"{picture.name}.pdf", picture.pdf)

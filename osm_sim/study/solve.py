@@ -53,6 +53,8 @@ def solve(
     name, path_parameter = KINDS[kind]
     parameters = dict(map(parse_assignment, assignments))
     problems = [make_problem(name, **{"seed": seed, **parameters, path_parameter: str(file)}) for file in files]
+    if constraint == ("uniform", {}):
+        constraint = "uniform", {"rank": min(10, problems[0].n)}
     if any(list(own.labels or ()) != list(problems[0].labels or ()) for own in problems):
         raise InputError("the files must hold the same items in the same order, to be objectives of one selection")
     limits = registry.constraints.build(*constraint, problem=problems[0], rng=stream(seed, "constraint"))

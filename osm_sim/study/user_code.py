@@ -1,14 +1,13 @@
 """A user's Python file, carried as text so that workers without the file run exactly what was keyed."""
 
 import ast
-import atexit
+import builtins
 import functools
 import hashlib
+import importlib.abc
 import importlib.util
 import linecache
-import shutil
 import sys
-import tempfile
 import threading
 import traceback
 import types
@@ -67,38 +66,54 @@ def _imported_files(path: Path, source: str, folder: Path) -> list[Path]:
     except (SyntaxError, ValueError) as error:
         raise InputError(f"{path}, line {getattr(error, 'lineno', 1)}: {getattr(error, 'msg', error)}") from None
     names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module and not node.level]
-    files = []
-    for top in {name.split(".")[0] for name in names} - {"osm_sim"}:
-        is_package = (folder / top / "__init__.py").is_file()
-        files += sorted((folder / top).rglob("*.py")) if is_package else list(folder.glob(f"{top}.py"))
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names if alias.name != "*")]
+    files: list[Path] = []
+    for parts in (name.split(".") for name in names if not name.startswith("osm_sim")):
+        is_package = (folder / parts[0] / "__init__.py").is_file()
+        files += sorted((folder / parts[0]).rglob("*.py")) if is_package else folder.glob("/".join(parts) + ".py")
     return files
 
 
 @functools.cache
 def _module(code: UserCode) -> types.ModuleType:
-    if code.neighbours:
-        _install(code.neighbours)
-    module = types.ModuleType(f"osm_sim_user_{code.digest[:16]}")
-    module.__file__ = code.path
-    sys.modules[module.__name__] = module
-    linecache.cache[code.path] = len(code.source), None, code.source.splitlines(True), code.path  # for tracebacks
+    importer = _Importer(code)
+    sys.meta_path.insert(0, importer)
     try:
-        exec(compile(code.source, code.path, "exec"), vars(module))
+        return importlib.import_module(importer.root)
     except (Exception, SystemExit) as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == code.path]
         raise InputError(f"{code.path}, line {lines[-1] if lines else 1}: {error!r} while loading it") from None
-    return module
 
 
-def _install(files: tuple[tuple[str, str], ...]) -> None:
-    """Make these modules importable, in place of any earlier version that a long-lived worker has seen."""
-    folder = Path(tempfile.mkdtemp(prefix="osm-sim-code-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    for name, source in files:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(source, encoding="utf-8")
-    for name, module in list(sys.modules.items()):
-        if "osm-sim-code-" in str(getattr(module, "__dict__", {}).get("__file__")):
-            del sys.modules[name]
-    sys.path.insert(0, str(folder))
+class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+    """Serves the file as a package of its own, with its neighbours inside, so two users' `helper` never meet."""
+
+    def __init__(self, code: UserCode) -> None:
+        self.root = f"osm_sim_user_{code.digest[:16]}"
+        self._files = {self.root: (code.path, code.source)}
+        for name, source in code.neighbours:
+            parts = [self.root, *name.removesuffix(".py").removesuffix("/__init__").split("/")]
+            self._files[".".join(parts)] = str(Path(code.path).parent / name), source
+            for end in range(2, len(parts)):
+                self._files.setdefault(".".join(parts[:end]), ("", ""))
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+        if name not in self._files:
+            return None
+        is_package = name == self.root or Path(self._files[name][0]).name in ("", "__init__.py")
+        return importlib.util.spec_from_loader(name, self, is_package=is_package)
+
+    def exec_module(self, module: types.ModuleType) -> None:
+        path, source = self._files[module.__name__]
+        vars(module).update(__file__=path, __builtins__={**vars(builtins), "__import__": self._import})
+        linecache.cache[path] = len(source), None, source.splitlines(True), path  # for tracebacks
+        exec(compile(source, path, "exec"), vars(module))
+
+    def _import(self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
+        top = f"{self.root}.{name.partition('.')[0]}"
+        if level or top not in self._files:
+            return __import__(name, globals, locals, fromlist, level)
+        module = __import__(f"{self.root}.{name}", globals, locals, fromlist)
+        return module if fromlist else sys.modules[top]
