@@ -49,4 +49,4 @@ def karate():
     try:
         return paper.instance("zkc")
     except pytest.skip.Exception:
-        return osm.make_problem("influence", directed=True).functions, osm.UniformMatroid(34, 4)
+        return osm.make_problem("influence", graph="karate-directed").functions, osm.UniformMatroid(34, 4)

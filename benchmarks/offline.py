@@ -90,7 +90,7 @@ def robust_selection():
     for name, (_, file, *_) in _ROBUST.items():
         data_file(file)
         slow = [] if name.startswith("VOC") else ["unimproved-greedy"]
-        for method in "greedy", "threshold-greedy", "stochastic-greedy", *slow:
+        for method in "lazy-greedy", "threshold-greedy", "stochastic-greedy", *slow:
             with ProcessPoolExecutor(
                 1, multiprocessing.get_context("forkserver")
             ) as process:  # for its own peak memory

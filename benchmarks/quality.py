@@ -84,7 +84,7 @@ def auto_elsewhere():
     yield "problem", "auto", "best of OGA and OMA over a grid", "random"
     for kind, parameters, rank in [
         ("influence", {"probability": 0.2}, 3),
-        ("influence", {"model": "linear-threshold", "directed": True}, 5),
+        ("influence", {"model": "linear-threshold", "graph": "karate-directed"}, 5),
         ("facility-location", {"n": 60}, 6),
         ("similarity-caching", {"k": 2}, 12),
         ("cache-network", {"contents": 10}, 30),
@@ -106,7 +106,7 @@ def auto_elsewhere():
 def bandits():
     """Bandit feedback on ZKC, rank 4: reward / F* over the whole run, 5 seeds"""
     functions, m = karate()
-    draw = osm.make_problem("influence", directed=True).sample
+    draw = osm.make_problem("influence", graph="karate-directed").sample
     rng = np.random.default_rng(0)
     optima = [osm.static_optimum(own, m).rewards.mean() for own in (functions, [draw(rng) for _ in range(100_000)])]
     yield "policy", *(f"{source}, T = {horizon}" for source in ("mean", "fresh") for horizon in ("10⁴", "10⁵"))

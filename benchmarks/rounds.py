@@ -47,7 +47,7 @@ def bandit_policies():
     functions, m = karate()
     sources = (
         Static(mean(functions), m, 10_000),
-        Stochastic(osm.make_problem("influence", directed=True).sample, m, 10_000),
+        Stochastic(osm.make_problem("influence", graph="karate-directed").sample, m, 10_000),
     )
     yield "policy", "mean function", "fresh cascades"
     policies = [osm.make_policy(name) for name in ("random", "slot-exp3", "tabular-greedy", "etc-greedy")]

@@ -41,7 +41,7 @@ def graphic_matroids():
 _LONG_RUN = """
 import osm_sim as osm
 from osm_sim.environments import BanditFeedback, Stochastic
-problem = osm.make_problem("influence", directed=True)
+problem = osm.make_problem("influence", graph="karate-directed")
 env = {wrapper}(Stochastic(problem.{source}, osm.UniformMatroid(34, 4), {horizon}))
 osm.simulate(env, osm.make_policy("{policy}"))
 """

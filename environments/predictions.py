@@ -18,6 +18,8 @@ from osm_sim.functions.base import SetFunction, on_items
 from osm_sim.functions.prediction import Perturbed, gradient_of
 from osm_sim.harness.registry import predictors
 from osm_sim.harness.spaces import Functions
+from osm_sim.readers.item_tables import read_features
+from osm_sim.readers.text import FilePath
 
 from .wrapper import AdversaryWrapper
 
@@ -96,3 +98,9 @@ class SuppliedPredictions(_Predictions):
         if isinstance(prediction, SetFunction):
             return on_items(name, prediction, self._n)
         return _checks.vector(name, prediction, self._n).copy()
+
+
+@predictors.register("file")
+def _from_file(env: gymnasium.Env[Any, Any], file: FilePath, header: bool | None = None) -> SuppliedPredictions:
+    """Your own vectors: a table with a row for each round and a column for each item."""
+    return SuppliedPredictions(env, read_features(file, header=header).to_numpy())

@@ -9,7 +9,7 @@ import numpy as np
 
 from ._arrays import Floats, Set
 from ._jit import kernel
-from .errors import InputError, unknown
+from .errors import InputError, brief, unknown
 from .limits import MAX_ITEMS, within
 
 
@@ -34,7 +34,8 @@ def number(name: str, value: Any, least: float = 0.0, most: float = math.inf) ->
 
 def positive(name: str, value: Any) -> float:
     if not _is_finite(value) or value <= 0:
-        raise InputError(f"{name} must be a positive, finite number, not {value!r}")
+        hint = f"; an experiment tries several with sweep = {{ {name} = [...] }}" if isinstance(value, list) else ""
+        raise InputError(f"{name} must be a positive, finite number, not {brief(value)}{hint}")
     return float(value)
 
 
@@ -137,6 +138,8 @@ def item_set(values: Any, n: int) -> Set:
     """A set as a 0/1 vector. Cheap enough to call every round."""
     if type(values) is np.ndarray and values.dtype == np.int8 and values.shape == (n,) and _all_within(values, 0, 1):
         return values
+    if values is None:
+        raise InputError("a set must be a 0/1 vector, not None (is a return missing?)")
     x = numbers("a set", values)
     if x.shape != (n,):
         raise InputError(f"a set must be a 0/1 vector of length {n} (not a list of indices), but has shape {x.shape}")

@@ -8,6 +8,12 @@ class InputError(ValueError):
     """Bad input. The message names the cause; the command line prints it without a traceback."""
 
 
+def brief(value: object) -> str:
+    """A wrong argument, short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 80 and "\n" not in text else f"a {type(value).__name__}"
+
+
 def unknown(what: str, name: object, valid: Iterable[str]) -> InputError:
     """The error for a name that is not one of `valid`, with the nearest one that is."""
     names = sorted(valid)
@@ -15,5 +21,5 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> InputError:
         return InputError(f"unknown {what} {name!r}; there are none to choose from")
     by_lower_case = {valid_name.lower(): valid_name for valid_name in names}
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.4)
-    hint = f" did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
-    return InputError(f"unknown {what} {name!r};{hint} (valid: {', '.join(names)})")
+    hint = f"; did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
+    return InputError(f"unknown {what} {name!r}{hint} (valid: {', '.join(names)})")

@@ -88,6 +88,8 @@ def test_a_mendable_error_is_a_line_and_status_two(tmp_path):
         ("horizon = 12", "horizon = 999999999999", "the horizon: .* above the limit"),
         ("horizon = 12", "horizon = = 12", "not valid TOML.*line 2"),
         ("rank = 2", "rank = 7", "rank 7 is above"),
+        (':Mine"', ':Mine"\nseeds = 2', "put it above the first table"),
+        ("mine.py:", "mine:", "is not FILE.py:CLASS"),
         ("rank = 2", "rnk = 2", "did you mean 'rank'"),
         ('kind = "uniform"', 'knd = "uniform"', r"constraint.kind is missing \(it has knd"),
         ("graph.csv", "absent.csv", "cannot read .*absent.csv"),
@@ -117,6 +119,9 @@ def test_set_reaches_tables_entries_and_cases():
         0
     ]
     assert (case.policy[0].sweep, case.policy[0].eta, case.problem.model_extra) == ({}, 3, {"graph": "karate"})
+    assert (
+        load_experiment("karate", ["problem.probability=0.2"]).heading.title == "karate, with problem.probability=0.2"
+    )
     assert {case.horizon for case in load_experiment("paper-table", ["horizon=7"]).cases} == {7}
     assert [case.comparator.integral for case in load_experiment("dynamic", ["comparator.integral=true"]).cases] == [
         True
@@ -288,3 +293,10 @@ def test_an_old_report_does_not_outlive_an_experiment_that_wholly_failed(project
     (tmp_path / "reward.png").touch()
     assert invoke("run", project, "--out", tmp_path, "--set", 'policy=[{name="mine.py:Broken"}]').exit_code == 1
     assert not [*tmp_path.glob("*.csv"), *tmp_path.glob("*.png")]
+
+
+def test_predictions_from_a_file(tmp_path):
+    (tmp_path / "hints.csv").write_text("a,b\n1,0\n0,1\n")
+    settings = ["horizon=2", "predictions.kind=file", f"predictions.file={tmp_path / 'hints.csv'}"]
+    sweep("entropy-trap", tmp_path / "out", *settings, 'policy=[{name="optimistic-oga"}]')
+    assert osm.load_results(tmp_path / "out").summary[["reward", "prediction_error"]].to_numpy().tolist() == [[1, 0]]

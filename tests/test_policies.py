@@ -78,6 +78,11 @@ def test_the_checker_explains_each_fault(policy, check, words):
     assert words in osm.check_policy(policy).failures[check]
 
 
+def test_the_checker_names_a_wrong_signature():
+    with pytest.raises(osm.InputError, match=r"update must take \(self, action, reward, observation\)"):
+        osm.check_policy(type("Short", (Greedy,), {"update": lambda self, observation: None}))
+
+
 def test_updates_have_their_closed_forms():
     functions = [osm.Modular([1, 0])] * 2 + [osm.Modular([0, 3])] * 2
 

@@ -140,6 +140,8 @@ def test_ratings_and_traces_from_files(tmp_path):
     assert osm.make_problem("ratings", file=tmp_path, top_items=1, together=True).functions[0]([1]) == pytest.approx(
         0.7
     )
+    liked = osm.make_problem("ratings", file=osm.read_ratings(tmp_path).query("rating > 3"))
+    assert liked.labels == [20, 30]
     (tmp_path / "trace.txt").write_text("5\n9\n5\n5\n2\n")
     trace = osm.make_problem("trace", file=tmp_path / "trace.txt", batch=4)
     assert (trace.labels, [f([1, 1, 0]) for f in trace.functions]) == ([2, 5, 9], [0.75, 1])

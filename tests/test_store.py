@@ -27,7 +27,7 @@ def test_stored_results_equal_the_python_interface(project, out):
     runs = [osm.simulate(Replay(functions, m), osm.make_policy("raoco-oga", eta=0.5), seed) for seed in range(3)]
     best, first = osm.static_optimum(functions, m), results.summary.iloc[0]
     assert (len(results.summary), len(results.runs), len(results.rounds)) == (3, 9, 108)
-    assert (results.actions(1) == runs[1].actions).all()
+    assert (results.actions(results.runs.iloc[1]) == runs[1].actions).all()
     assert results.rounds.alpha_regret[:12].tolist() == pytest.approx(osm.regret(runs[0], best))
     assert (first["policy.eta"], first.alpha_regret) == pytest.approx((0.5, osm.regret(runs, best)[-1]))
     thirds = [run.rewards[:4].mean() / best.rewards.mean() for run in runs]

@@ -8,13 +8,18 @@ from osm_sim.readers.graphs import read_graph
 
 
 def load_graph(graph: Any, top: int | None = None, directed: bool | None = None) -> Any:
-    """From "karate", a file or a networkx graph; with `top`, only that many nodes of highest (out-)degree."""
+    """From a name below, a file or a networkx graph; with `top`, only that many nodes of highest (out-)degree.
+
+    In "karate-directed" each friendship runs from the lower number to the higher, as in Si Salem et al.'s cascades.
+    """
     import networkx
 
-    if directed is not None:
-        _checks.flag("directed", directed)
-    if not isinstance(graph, networkx.Graph):
-        graph = _karate(directed) if graph == "karate" else read_graph(graph, directed=directed)
+    if graph in ("karate", "karate-directed"):
+        club = networkx.karate_club_graph()
+        graph = club if graph == "karate" else club.to_directed()
+        graph.remove_edges_from([(tail, head) for tail, head in graph.edges if tail > head and graph.is_directed()])
+    elif not isinstance(graph, networkx.Graph):
+        graph = read_graph(graph, directed=None if directed is None else _checks.flag("directed", directed))
     if top is None:
         return graph
     if _checks.whole("top", top, 1) > len(graph):
@@ -24,17 +29,6 @@ def load_graph(graph: Any, top: int | None = None, directed: bool | None = None)
     part.add_nodes_from(node for node in graph if node in kept)
     part.add_edges_from(edge for edge in graph.edges(data=True) if edge[0] in kept and edge[1] in kept)
     return part
-
-
-def _karate(directed: bool | None) -> Any:
-    """Directed, each friendship runs from the lower number to the higher, as in the cascades of Si Salem et al."""
-    import networkx
-
-    club = networkx.karate_club_graph()
-    if directed:
-        club = club.to_directed()
-        club.remove_edges_from([(tail, head) for tail, head in club.edges if tail > head])
-    return club
 
 
 def by_degree(graph: Any, outward: bool = False) -> list[Any]:

@@ -72,8 +72,9 @@ def influence(
     top: int | None = None,
     directed: bool | None = None,
 ) -> Problem:
-    """Influence on a graph ("karate" or a file), by "independent-cascade" or "linear-threshold".
+    """Influence on a graph ("karate", "karate-directed" or a file), by "independent-cascade" or "linear-threshold".
 
+    `directed` overrules a file.
     `probability` is every edge's (0.1 by default), "weight" or "in-degree". Under the linear threshold model the
     chances into a node are scaled down to a sum of 1 where they exceed it, and default to 1 / in-degree. There are
     `cascades` functions, by default one a round up to 10,000. The parts alternate down the degree order.

@@ -30,7 +30,7 @@ def ratings(
     columns: Sequence[str] | None = None,
     together: bool = False,
 ) -> Problem:
-    """A user a round, from a ratings file or a MovieLens folder; if `together`, one function, the mean over users.
+    """A user a round, from a ratings file, a MovieLens folder or a DataFrame; if `together`, their mean.
 
     A utility is a rating over `scale`, the highest rating by default. `top_items` and `top_users` keep those with
     the most ratings. The list of films, `genres` or the folder's own, gives titles, and first genres as parts.

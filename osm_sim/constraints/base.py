@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._arrays import Floats, Ints, Mask, Rng, Set
-from ..errors import InputError
+from ..errors import InputError, brief
 
 
 class Builder(ABC):
@@ -105,5 +105,5 @@ class Constraint(ABC):
 
 def a_constraint(constraint: Any) -> Constraint:
     if not isinstance(constraint, Constraint):
-        raise InputError(f"expected a constraint such as osm.UniformMatroid(n, rank), not {constraint!r}")
+        raise InputError(f"expected a constraint such as osm.UniformMatroid(n, rank), not {brief(constraint)}")
     return constraint

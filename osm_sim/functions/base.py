@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._arrays import Floats, Ints, Rng, Set
-from ..errors import InputError
+from ..errors import InputError, brief
 
 if TYPE_CHECKING:
     from .linear_model import LinearModel
@@ -211,7 +211,9 @@ class EvaluatingTracker(Tracker):
 def same_items(name: str, functions: Any, n: int | None = None) -> tuple[SetFunction, ...]:
     """Check that `functions` holds at least one set function, all on the same items (n of them, if given)."""
     if isinstance(functions, SetFunction) or not hasattr(functions, "__iter__"):
-        raise InputError(f"{name} must be a list of set functions, not {functions!r}")
+        raise InputError(
+            f"{name} must be a list of set functions, not {brief(functions)} (a problem's are its .functions)"
+        )
     checked = tuple(functions)
     if not checked:
         raise InputError(f"{name} is empty; it needs at least one set function")
@@ -223,7 +225,12 @@ def same_items(name: str, functions: Any, n: int | None = None) -> tuple[SetFunc
 
 def on_items(name: str, function: Any, n: int | None) -> SetFunction:
     if not isinstance(function, SetFunction):
-        raise InputError(f"{name} is {function!r}, not a set function; wrap a callable in osm.Oracle(callable, n)")
+        hint = (
+            "wrap it in osm.Oracle(callable, n)"
+            if callable(function)
+            else "sum() joins several, and osm.Modular takes weights"
+        )
+        raise InputError(f"{name} is {brief(function)}, not a set function; {hint}")
     if n is not None and function.n != n:
         raise InputError(f"{name} is a function of {function.n} items, where {n} are expected")
     return function

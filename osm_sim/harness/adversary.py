@@ -11,7 +11,7 @@ from gymnasium import spaces
 from .. import _checks
 from .._arrays import Rng, Set
 from ..constraints.base import Constraint, a_constraint
-from ..errors import InputError
+from ..errors import InputError, brief
 from ..functions.base import SetFunction, on_items, same_items
 from ..functions.sums import is_robust
 from ..functions.wtp import zero_function
@@ -110,7 +110,7 @@ def adversary_of(env: Any) -> Adversary:
     """The adversary under any wrappers."""
     adversary = getattr(env, "unwrapped", None)
     if not isinstance(adversary, Adversary):
-        raise InputError(f"expected an osm.Adversary, with or without wrappers, not {env!r}")
+        raise InputError(f"expected an adversary such as Replay(functions, constraint), not {brief(env)}")
     return adversary
 
 

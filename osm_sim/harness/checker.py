@@ -1,6 +1,7 @@
 """Does a policy keep the contract, and does it learn?"""
 
 import copy
+import inspect
 import random
 import traceback
 from collections.abc import Callable, Iterator
@@ -18,26 +19,27 @@ from .policy import Policy, Setting, make_policy, unmet_needs
 from .problem import Problem
 from .simulate import Run, simulate
 
+_SIGNATURES = {"reset": ("setting", "rng"), "act": ("observation",), "update": ("action", "reward", "observation")}
 _ITEMS, _SHORT = 12, 60
 _LEARNING_HORIZONS = (500, 20_000)  # the second is for slow learners, as under bandit feedback
 
 
 @dataclass(frozen=True)
 class CheckReport:
-    """For each named check, None if it passed or else what went wrong. It is true if all passed."""
+    """True if every check passed. `failures` explains each one that did not, by its name."""
 
-    results: dict[str, str | None]
+    _findings: dict[str, str | None]
 
     @property
     def failures(self) -> dict[str, str]:
-        return {name: problem for name, problem in self.results.items() if problem is not None}
+        return {name: problem for name, problem in self._findings.items() if problem is not None}
 
     def __bool__(self) -> bool:
         return not self.failures
 
     def __str__(self) -> str:
         return "\n".join(
-            f"ok    {name}" if why is None else f"FAIL  {name}: {why}" for name, why in self.results.items()
+            f"ok    {name}" if why is None else f"FAIL  {name}: {why}" for name, why in self._findings.items()
         )
 
 
@@ -46,6 +48,11 @@ def check_policy(policy: Policy | type[Policy] | str) -> CheckReport:
     made = make_policy(policy) if isinstance(policy, str) else policy() if isinstance(policy, type) else policy
     if not isinstance(made, Policy):
         raise InputError(f"expected an osm.Policy, not {policy!r}")
+    for method, parameters in _SIGNATURES.items():
+        try:
+            inspect.signature(getattr(made, method)).bind(*parameters)
+        except TypeError:
+            raise InputError(f"{type(made).__name__}.{method} must take (self, {', '.join(parameters)})") from None
     trial = _Trial(made)
     results: dict[str, str | None] = {}
     for name, check in _CHECKS.items():

@@ -59,6 +59,8 @@ class Registry:
         accepted = self.parameters(factory)
         if not any(own.kind is own.VAR_KEYWORD for own in accepted.values()):
             for key in given:
+                if key in ("horizon", "seeds") and key not in accepted:
+                    raise InputError(f"{key} is no parameter of the {self.kind} {name}; put it above the first table")
                 if key not in accepted:
                     raise unknown(f"parameter of the {self.kind} {name}:", key, accepted)
         for key, own in accepted.items():
@@ -81,7 +83,7 @@ adversaries = Registry("adversary", ("problem", "constraint", "horizon", "copies
 adaptive_problems = Registry("adaptive problem", ("rng",))
 # Wrappers of an adversary, for experiment files.
 feedbacks = Registry("feedback", ("env",))
-predictors = Registry("predictions", ("env", "problem"))
+predictors = Registry("predictions", ("env",))
 
 register_policy = policies.register
 register_problem = problems.register

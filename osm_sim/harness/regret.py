@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _checks
 from .._arrays import Floats
-from ..errors import InputError
+from ..errors import InputError, brief
 from .optimum import Optimum
 from .simulate import Run
 
@@ -18,9 +18,11 @@ def regret(run: Run | Sequence[Run], best: Optimum, alpha: float | None = None, 
     `alpha` defaults to the instance's own. Several runs on the same functions give the expected regret: in robust
     rounds the mean over them is taken inside the minimum over objectives.
     """
-    runs = [run] if isinstance(run, Run) else list(run)
+    runs = list(run) if isinstance(run, Sequence) else [run]
     if not runs:
         raise InputError("regret needs at least one run")
+    if not isinstance(best, Optimum) or not all(isinstance(own, Run) for own in runs):
+        raise InputError(f"regret takes a run and a comparator's whole answer, not {brief(run)} and {brief(best)}")
     for own in runs:
         if len(own.rewards) != len(best.rewards):
             raise InputError(f"the run has {len(own.rewards)} rounds but the comparator has {len(best.rewards)}")

@@ -28,7 +28,7 @@ from .mixtures import vertices_of
 from .objectives import JointTracker, Objectives
 from .solution import RobustSolution
 
-BISECTIONS = ("greedy", "threshold-greedy", "stochastic-greedy", "continuous-greedy", "unimproved-greedy")
+BISECTIONS = ("lazy-greedy", "threshold-greedy", "stochastic-greedy", "continuous-greedy", "unimproved-greedy")
 BASELINES = ("random", "mean-greedy")
 _STARTING_OBJECTIVES = 3
 
@@ -37,7 +37,7 @@ def maximize_robust(
     functions: Sequence[SetFunction] | MinOf,
     constraint: Constraint,
     epsilon: float = 0.01,
-    method: str = "greedy",
+    method: str = "lazy-greedy",
     *,
     mixtures: ArrayLike | None = None,
     mixture_inequalities: tuple[ArrayLike, ArrayLike] | None = None,
@@ -60,6 +60,7 @@ def maximize_robust(
     listed = functions.functions if isinstance(functions, MinOf) else functions
     listed = MinOf(same_items("functions", listed, a_constraint(constraint).n)).functions
     epsilon, delta = _checks.proper_fraction("epsilon", epsilon), _checks.proper_fraction("delta", delta)
+    method = "lazy-greedy" if method == "greedy" else method  # the same answer, as in `maximize`
     _checks.choice("method", method, BISECTIONS + BASELINES)
     rng = np.random.default_rng(_checks.whole("seed", seed))
     objectives = Objectives(listed, vertices_of(len(listed), mixtures, mixture_inequalities))
@@ -86,8 +87,8 @@ def _attempt(method: str, constraint: Constraint, delta: float, rng: Rng) -> Ext
             raise InputError(f"continuous-greedy needs a matroid, not {constraint!r}")
         return Continuous(rng)
     if isinstance(constraint, Knapsack):
-        if method not in ("greedy", "unimproved-greedy"):
-            raise InputError(f"under a knapsack the method must be greedy or unimproved-greedy, not {method}")
+        if method not in ("lazy-greedy", "unimproved-greedy"):
+            raise InputError(f"under a knapsack the method must be lazy-greedy or unimproved-greedy, not {method}")
         return ExtendedGreedy(partial(greedy.gain_per_cost, overspend=True), ONE_MINUS_1_OVER_E, improved=improved)
     guarantee = greedy.greedy_guarantee(constraint)
     if method == "threshold-greedy":

@@ -64,7 +64,7 @@ class Column:
         return np.array(self.distinct, dtype=object)[self.codes]
 
     def _refuse_doubtful_commas(self) -> None:
-        with_commas = [cell for cell in self.distinct if "," in cell]
+        with_commas = [cell for cell in self.distinct if "," in cell and is_number(cell)]
         if not with_commas:
             return
         if not self.semicolons and all(_THOUSANDS.fullmatch(cell) for cell in with_commas):

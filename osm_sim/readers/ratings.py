@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from .columns import Column, labels
-from .table import read_table
+from .table import parse_table, read_table
 from .text import FilePath
 
 _ITEM = ("item", "item id", "movie id", "movie", "film", "film id", "product", "product id", "book id", "isbn")
@@ -39,7 +39,10 @@ def rating_columns(path: FilePath, columns: Sequence[str] | None = None) -> list
     if columns is not None and (isinstance(columns, str) or len(columns) != 3):
         raise InputError(f"columns must name the columns of user, item and rating, not {columns!r}")
     roles = _RATINGS if columns is None else {role: (name,) for role, name in zip(_RATINGS, columns, strict=True)}
-    table = read_table(_inside(path, _RATING_FILES), roles)
+    if hasattr(path, "to_csv"):  # a DataFrame, such as a filtered one of `read_ratings`, gets the same checks
+        table = parse_table("the DataFrame", path.to_csv(index=False), roles)
+    else:
+        table = read_table(_inside(path, _RATING_FILES), roles)
     if not len(table):
         raise InputError(f"{table.source} holds no ratings")
     return table.pick(roles) if columns is None else [table.named(name) for name in columns]
@@ -62,7 +65,7 @@ def read_genres(path: FilePath) -> Any:
 
 def film_list_in(path: FilePath) -> Path | None:
     """The list of films, if `path` is a MovieLens folder that has one."""
-    return _first_of(Path(path), _FILM_FILES) if Path(path).is_dir() else None
+    return _first_of(Path(path), _FILM_FILES) if isinstance(path, str | Path) and Path(path).is_dir() else None
 
 
 def _inside(path: FilePath, names: Sequence[str]) -> FilePath:

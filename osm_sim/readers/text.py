@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from .. import limits
-from ..errors import InputError
+from ..errors import InputError, brief
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -39,7 +39,7 @@ def read_text(path: FilePath) -> str:
 
 def _read_bytes(path: FilePath) -> bytes:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected the path of a file, not {path!r}")
+        raise InputError(f"expected the path of a file, not {brief(path)}")
     limit = limits.MAX_FILE_BYTES
     try:
         limits.within(f"the bytes of {path}", Path(path).stat().st_size, limit)

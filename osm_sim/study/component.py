@@ -17,7 +17,7 @@ from ..harness import registry
 from .overrides import is_data
 from .user_code import UserCode
 
-_BUILT_BY_WORKERS = ("policies", "adversaries")  # problems and constraints are built once, where the files are
+_BUILT_HERE = ("problems", "constraints")  # once, where the files are; the rest are built by workers
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,8 @@ class Resolver:
         file, colon, attribute = name.rpartition(":")
         if name.endswith(".py"):
             raise InputError(f"name the class as well as its file, as in {Path(name).name}:Mine")
+        if colon and not file.endswith(".py"):
+            raise InputError(f"{name!r} is not FILE.py:CLASS; parameters are given as in --set policy.NAME.eta=1")
         code = self._code(self._folder / file) if colon else None
         name = attribute if colon else name
         factory = code.get(name) if code else own.get(name)
@@ -84,7 +86,7 @@ class Resolver:
             return {inner.name if value.is_dir() else "": self._fingerprint(inner)[0] for inner in files}
 
         identity = key_of(name, _mapped(located, content), code.digest if code else self._source_digest(factory))
-        carried = {str(path): self._bytes(path) for path in stamps if registry_name in _BUILT_BY_WORKERS}
+        carried = {str(path): self._bytes(path) for path in stamps if registry_name not in _BUILT_HERE}
         as_text = _mapped(located, lambda value, key: str(value) if isinstance(value, Path) else value)
         return Component(registry_name, name, as_text, code, identity, stamps, carried)
 

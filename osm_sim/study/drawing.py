@@ -50,22 +50,20 @@ class Styles:
             start = zlib.crc32(name.encode()) % len(_SPARE_COLORS)
             spare = _SPARE_COLORS[start:] + _SPARE_COLORS[:start]
             free = next((color for color in spare if color not in self._colors.values()), spare[0])
-            self._colors.setdefault(name, declared if declared and is_color_like(declared) else free)
-        self._settings: dict[str, list[str]] = {name: [] for name in self._colors}
-        self._labels: list[str] = []
+            if not is_color_like(declared):
+                self._colors.setdefault(name, free)
+        self._labels: dict[str, list[str]] = {}  # by colour
 
     def color(self, group: Group) -> str:
-        return self._colors[group.variant["policy"]["name"]]
+        return self._colors.get(group.variant["policy"]["name"]) or str(group.variant["color"])
 
     def line(self, group: Group, label: str) -> dict[str, Any]:
-        settings = self._settings[group.variant["policy"]["name"]]
-        for known in settings, self._labels:
-            known += [label] * (label not in known)
-        dashes, marker = (
-            _DASHES[settings.index(label) % len(_DASHES)],
-            _MARKERS[self._labels.index(label) % len(_MARKERS)],
-        )
-        return {"color": self.color(group), "linestyle": dashes, "marker": marker}
+        color = self.color(group)
+        labels = self._labels.setdefault(color, [])
+        labels += [label] * (label not in labels)
+        place = labels.index(label)
+        marker = _MARKERS[(zlib.crc32(color.encode()) + place) % len(_MARKERS)]
+        return {"color": color, "linestyle": _DASHES[place % len(_DASHES)], "marker": marker}
 
 
 class Canvas:
@@ -81,9 +79,16 @@ class Canvas:
             unused.remove()
         self.axes = list(grid[:count])
         self._legend: dict[str, Any] = {}
+        self._bands: list[tuple[Any, ...]] = []
 
     def line(self, axis: Any, x: Any, y: Any, label: str, **style: Any) -> None:
-        style = {"markersize": 5, "markeredgewidth": 0.4, "markevery": max(1, len(x) // 7), **style}
+        every = max(1, len(x) // 6)  # each line's markers start later, so that they do not hide each other
+        style = {
+            "markersize": 5,
+            "markeredgewidth": 0.4,
+            "markevery": (len(axis.lines) * every // 7 % every, every),
+            **style,
+        }
         seaborn.lineplot(x=np.asarray(x, float), y=np.asarray(y, float), ax=axis, estimator=None, sort=False, **style)
         if axis.lines:
             self.note(label, axis.lines[-1])
@@ -100,19 +105,20 @@ class Canvas:
         else:
             mean, half = (np.array([measure(samples[place]) for place in places]) for measure in (np.mean, margin))
         self.line(axis, np.asarray(x)[places], mean, label, **style)
-        axis.fill_between(
-            np.asarray(x)[places], mean - half, mean + half, color=style["color"], alpha=0.15, linewidth=0
-        )
+        self._bands.append((axis, np.asarray(x)[places], mean - half, mean + half, style["color"]))
 
     def finish(self, name: str, title: str, caption: str) -> Picture:
         assert name in NAMES
+        for axis, x, low, high, color in self._bands:
+            axis.set_ylim(axis.get_ylim())  # the means set the axes: one wide band would flatten them all
+            axis.fill_between(x, low, high, color=color, alpha=0.15, linewidth=0)
         width, height = self._size
         if self._legend:
             # Notes such as the optima go last.
             labels = sorted(self._legend, key=lambda label: self._legend[label].get_color() == "black")
             texts = [plain(label, 60) for label in labels]
             longest = max(len(line) for text in texts for line in text.split("\n"))
-            columns = max(1, min(len(texts), int(width / (0.08 * longest + 0.85))))
+            columns = max(1, min(len(texts), int(width / (0.072 * longest + 0.75))))
             handles = [self._legend[label] for label in labels]
             self.figure.legend(
                 handles, texts, loc="outside lower center", ncols=columns, frameon=False, handlelength=3.2
@@ -144,7 +150,13 @@ def plain(text: Any, width: int = 48) -> str:
 @contextlib.contextmanager
 def theme() -> Iterator[None]:
     settings = {**seaborn.axes_style("whitegrid"), **seaborn.plotting_context("paper", 1.15)}
-    settings |= {"pdf.fonttype": 42, "grid.color": "0.92", "lines.linewidth": 1.6, "font.family": ["DejaVu Sans"]}
+    settings |= {
+        "pdf.fonttype": 42,
+        "axes.ymargin": 0.08,
+        "grid.color": "0.92",
+        "lines.linewidth": 1.6,
+        "font.family": ["DejaVu Sans"],
+    }
     with rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings(
             "ignore", "Glyph .* missing|Data has no positive values|vert: bool"

@@ -54,7 +54,9 @@ def _in_processes(work: Work, jobs: int) -> Generator[Outcome, None, None]:
     import joblib
 
     # One task at a time, so that a finished run never waits in a batch, where a kill would lose it.
-    parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    parallel = joblib.Parallel(
+        min(jobs, 4 * joblib.cpu_count()), return_as="generator_unordered", batch_size=1, max_nbytes=None
+    )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*adjusting the input task iterator")  # on being stopped early
         yield from parallel(joblib.delayed(execute)(*unit) for unit in work)

@@ -56,6 +56,12 @@ def load_experiment(target: str, assignments: Sequence[str] = (), policies: Sequ
     except ValidationError as error:
         raise explained(error, target) from None
     cases, notes = _cases(target, heading, document)
+    if changes := [own for own in assignments if "problem." in own.partition("=")[0]]:
+        # The file's own words are about its own problem.
+        fresh = {"title": f"{path.stem}, with {', '.join(changes)}", "description": ""}
+        heading = heading.model_copy(
+            update={key: own for key, own in fresh.items() if not any(text.startswith(key) for text in assignments)}
+        )
     options = [word for own in assignments for word in ("--set", own)]
     options += [word for own in policies for word in ("--policy", own)]
     return Experiment(path.stem, heading, cases, folder, text, shlex.join(["osm-sim", "run", target, *options]), notes)

@@ -137,7 +137,7 @@ def _gaps(scenarios: dict[str, list[Group]], styles: Styles) -> Picture:
         _boxes(axis, groups, "ratio", styles, log=False)
         limits = axis.get_ylim()
         for level, label, dashes in (
-            (_measure(groups[0], "guarantee")[0], "guarantee ε²/2", (0, (1, 2))),
+            (_measure(groups[0], "guarantee")[0], "ε²/2, guaranteed to the best mixture of sets", (0, (1, 2))),
             (1, "adaptive optimum", (0, (6, 3))),
         ):
             canvas.note(label, axis.axvline(level, color="black", linestyle=dashes, linewidth=1.2))

@@ -49,7 +49,10 @@ class _Curves:
             for against in panel.groups[0].comparators:
                 optima = [own.meta[against] for group in panel.groups for own in group.optima]
                 exact = all(own["kind"] == "exact" for own in optima)
-                level, label = np.mean([own["value"] for own in optima]) / len(rounds), f"{against} optimum"
+                level, label = (
+                    np.mean([own["value"] for own in optima]) / len(rounds),
+                    f"{against} optimum, mean of all rounds",
+                )
                 style = {"color": "black", "linestyle": _OPTIMUM_DASHES[against], "linewidth": 1.2}
                 canvas.line(axis, rounds[[0, -1]], [level] * 2, label + ("" if exact else " (lower bound)"), **style)
             axis.set(title=plain(panel.name), xlabel="round", ylabel="average reward so far")
@@ -109,8 +112,7 @@ class _Curves:
         canvas.band(axis, rounds, curves.T, label, **self._styles.line(group, label))
 
     def _finish(self, canvas: Canvas, name: str, title: str, caption: str) -> Picture:
-        if PICKED in self._notes:
-            canvas.figure.suptitle(PICKED, fontsize="small")
+        canvas.figure.suptitle("\n".join(self._notes), fontsize="x-small", color="0.35")
         return canvas.finish(name, title, " ".join([caption, *self._notes]))
 
 

@@ -84,6 +84,8 @@ def _notes(panel: Panel, measures: list[dict[str, Any]]) -> tuple[str, ...]:
     over = f"± s.d. over {seeds} seeds" if seeds > 1 else "for one seed"
     notes = [f"Mean reward so far / F*, {over}; T = {first.horizon:,}, α {alpha}; gap is regret at α = 1."]
     notes += [_comparator_note(panel, against) for against in first.comparators]
+    if "prefixes" in first.optima[0].meta:
+        notes.append("Worst prefix is the largest α-regret after t rounds against the optimum of those t rounds.")
     if "objective_rewards" in first.runs[0].arrays:
         inside, outside = "the mean over seeds is inside the minimum", "seeds differ, so each play earns its minimum"
         notes.append(f"Robust rounds: {inside if first.credits_the_mean else outside}.")
@@ -98,8 +100,10 @@ def _comparator_note(panel: Panel, against: str) -> str:
     weakest = max(optima, key=lambda own: own["kind"])
     name = "F*" if against == "static" else f"The dynamic optimum, path length {figure(weakest['path_length'])},"
     mean = " on average" if len(optima) > 1 else ""
+    items = weakest.get("items", ()) if len(optima) == 1 else ()
+    where = f", on the items {', '.join(map(str, items))}" if items and len(str(items)) <= 120 else ""
     if weakest["kind"] == "exact":
-        return f"{name} is {figure(value, 6)} a round{mean} (exact: {weakest['method']})."
+        return f"{name} is {figure(value, 6)} a round{mean} (exact: {weakest['method']}){where}."
     span = f"a lower bound of {figure(value, 6)} a round{mean}, and at most {figure(bound, 6)}"
     return f"{name} is NOT exact: {span} ({weakest['method']})."
 

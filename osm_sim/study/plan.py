@@ -31,6 +31,7 @@ class Variant:
     component: Component
     predictions: Component | None
     copies: int
+    color: str | None
 
 
 @dataclass(frozen=True)
@@ -208,7 +209,7 @@ def _variants(case: Case, kind: str, resolver: Resolver, predictions: Component 
             base = entry.label or component.name + (f" ({words(fixed)})" if fixed else "")
             shown = words(point) if entry.label else words({**fixed, **point})
             label = (entry.label or component.name) + (f" ({shown})" if shown else "")
-            variant = Variant(label, base, point, component, own_predictions, own_copies)
+            variant = Variant(label, base, point, component, own_predictions, own_copies, entry.color)
             for number in itertools.count(2):  # the same twice is one; different ones under one label are numbered
                 if variants.setdefault(variant.label, variant) == variant:
                     break

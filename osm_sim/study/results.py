@@ -53,9 +53,9 @@ class Results:
         table = pandas.DataFrame(rows)
         return table[keys + [column for column in table if column not in keys]]
 
-    def actions(self, row: int) -> Any:
-        """The plays of the run in a row of `runs`, rounds × items; offline, the items that it chose."""
-        run = [run for group in self._groups for run in group.runs][row]
+    def actions(self, row: Any) -> Any:
+        """The plays of a run, by its row of `runs` or that row's index: rounds × items; offline, the items chosen."""
+        run = [run for group in self._groups for run in group.runs][getattr(row, "name", row)]
         if not self._online:
             return run.arrays.get("items")
         return np.unpackbits(run.arrays["actions"], axis=1, count=run.meta["items"]).astype(np.int8)
@@ -92,7 +92,7 @@ def _offline_measures(group: Group) -> dict[str, Any]:
 def _online_measures(group: Group, predicted: bool) -> dict[str, Any]:
     horizon, optimum = group.horizon, group.best("static").mean(axis=1)
     divisor = np.where(optimum > 0, optimum, np.nan)
-    measures: dict[str, Any] = {"rounds": np.full(len(optimum), horizon), "reward": group.rewards.mean(axis=1)}
+    measures: dict[str, Any] = {"horizon": np.full(len(optimum), horizon), "reward": group.rewards.mean(axis=1)}
     for name, share in ("ratio_third", 1 / 3), ("ratio_two_thirds", 2 / 3), ("ratio", 1):
         measures[name] = group.rewards[:, : max(1, round(share * horizon))].mean(axis=1) / divisor
     measures["fractional_ratio"] = group.stacked("fractional_rewards").mean(axis=1) / divisor

@@ -30,6 +30,7 @@ class Entry(_Open):
 
     name: str
     label: str | None = None
+    color: str | None = None
     copies: Annotated[int, Field(ge=1)] | None = None
     predictions: Section | None = None
 
@@ -88,7 +89,10 @@ def explained(error: ValidationError, where: str) -> InputError:
     if problem["type"] == "extra_forbidden":
         table = _CLOSED_TABLES.get(path[0]) if len(path) > 1 else None
         valid = table.model_fields if table else {**Case.model_fields, **Heading.model_fields}
-        return InputError(f"{where}: {unknown(f'key of [{path[0]}]:' if table else 'key', path[-1], valid)}")
+        hint = "" if table else ". A parameter goes in its table, as in constraint.rank"
+        return InputError(f"{where}: {unknown(f'key of [{path[0]}]:' if table else 'key', path[-1], valid)}{hint}")
+    if problem["type"] == "list_type" and len(path) == 1:
+        return InputError(f"{where}: there can be several of {key}, so write [[{key}]] with double brackets")
     if problem["type"] == "missing":
         present = problem["input"] if len(path) > 1 and isinstance(problem["input"], dict) else {}
         return InputError(f"{where}: {key} is missing" + (f" (it has {', '.join(present)})" if present else ""))

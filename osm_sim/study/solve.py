@@ -88,10 +88,10 @@ def _lines(answer: Solution, problem: Problem) -> list[str]:
     lines.append(f"value        {answer.value:.6g}")
     if isinstance(answer, RobustSolution):
         lines[-1] += f" (the worst of {', '.join(f'{value:.6g}' for value in answer.values)})"
-        lines.append(f"violation    {answer.violation:g} (feasible sets needed to cover it)")
+        lines.append(f"violation    {answer.violation:g} (a robust answer is a union of this many feasible sets)")
     caveat = "" if answer.certified else "; not certified, as the function may not be submodular"
     return [
         *lines,
-        f"upper bound  {answer.upper_bound:.6g} (on any feasible set{caveat})",
+        f"upper bound  {answer.upper_bound:.6g} (on any single feasible set{caveat})",
         f"evaluations  {answer.evaluations:,}",
     ]

@@ -148,7 +148,12 @@ def _manifest(experiment: Experiment, plan: list[Scenario]) -> dict[str, Any]:
     def listed(scenario: Scenario, variant: Variant) -> dict[str, Any]:
         color = getattr(variant.component.factory, "__dict__", {}).get("color") if scenario.kind == "online" else None
         runs = [f"runs/{scenario.run_key(variant, seed)}" for seed in scenario.seeds]
-        names = {"label": variant.label, "entry": variant.entry, "swept": variant.swept, "color": color}
+        names = {
+            "label": variant.label,
+            "entry": variant.entry,
+            "swept": variant.swept,
+            "color": variant.color or color,
+        }
         return {**names, **_describe(variant), "runs": runs}
 
     heading = experiment.heading
