@@ -51,6 +51,8 @@ class GraphicMatroid(GeneralMatroid):
     def _fill(self, order: Ints) -> Set:
         return _kruskal(self._ends, self._nodes, order)
 
+    _greedy = _fill  # forests are a matroid for sure, and a projection asks hundreds of times
+
     def _builder_from(self, x: Set) -> Builder:
         return _ForestBuilder(self._ends, _trees(self._ends, self._nodes, x))
 
