@@ -8,7 +8,7 @@ from support import MATROID_KINDS, bases, feasible_sets, random_matroid, random_
 
 import osm_sim as osm
 from osm_sim.environments import Replay, Static
-from osm_sim.harness import comparators
+from osm_sim.harness import hindsight
 
 N = 6
 
@@ -119,7 +119,7 @@ def test_tangent_planes_prove_only_what_the_programme_finds(seed):
     for integral in False, True:
         expected = osm.static_optimum(functions, m, integral=integral).value
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(comparators, "_QUICK_NONZEROS", 0)
+            patch.setattr(hindsight, "_QUICK_NONZEROS", 0)
             assert osm.static_optimum(functions, m, integral=integral).value == pytest.approx(expected)
 
 
@@ -156,7 +156,9 @@ def test_bad_input_names_its_cause(monkeypatch):
         osm.static_optimum([f, osm.Modular([1, 1, 1])], m)
     with pytest.raises(osm.InputError, match="2 rounds but the comparator has 1"):
         osm.regret(osm.simulate(Static(f, m, 2), osm.make_policy("random")), osm.static_optimum([f], m))
-    monkeypatch.setattr(comparators, "MAX_LP_NONZEROS", 2)
+    with pytest.raises(osm.InputError, match=r"comparator's path: .* above the limit"):
+        osm.dynamic_optimum([osm.Modular(np.full(10**5, own)) for own in (1, 2)] * 20, osm.UniformMatroid(10**5, 1), 2)
+    monkeypatch.setattr(hindsight, "MAX_LP_NONZEROS", 2)
     with pytest.raises(osm.InputError, match="comparator's LP: 3 is above the limit"):
         osm.static_optimum([f], m)
 

@@ -1,10 +1,7 @@
 """Everything that a matroid offers, from its independence test alone."""
 
-import copy
 import math
 from abc import abstractmethod
-from collections import deque
-from collections.abc import Hashable
 from functools import cached_property
 
 import numpy as np
@@ -13,9 +10,9 @@ from .. import _checks
 from .._arrays import Floats, Ints, Mask, Rng, Set, indicator
 from ..errors import InputError
 from ..limits import MAX_GENERAL_MATROID_ITEMS, within
-from . import partition_kernels
 from .base import Builder, Inequalities
-from .matroid import Matroid, Projector
+from .general_projector import GeneralProjector
+from .matroid import Matroid
 from .min_norm import Corral
 
 
@@ -38,6 +35,8 @@ class GeneralMatroid(Matroid):
         return self._greedy(rng.permutation(self._n))
 
     def union(self, copies: int) -> Matroid:
+        from .union import UnionMatroid  # which is a general matroid itself
+
         return self if _checks.whole("copies", copies, 1) == 1 else UnionMatroid(self, int(copies))
 
     def __repr__(self) -> str:
@@ -99,8 +98,8 @@ class GeneralMatroid(Matroid):
             builder.add(item)
         return builder
 
-    def _projector(self) -> "_GeneralProjector":
-        return _GeneralProjector(self)
+    def _projector(self) -> GeneralProjector:
+        return GeneralProjector(self)
 
     @cached_property
     def _central_corral(self) -> Corral:
@@ -172,117 +171,3 @@ class _TestingBuilder(Builder):
 
     def add(self, item: int) -> None:
         self._x[item] = 1
-
-
-class _GeneralProjector(Projector):
-    def __init__(self, matroid: GeneralMatroid) -> None:
-        self._matroid = matroid
-        self.corral = copy.deepcopy(matroid._central_corral)  # learners start at the centre
-
-    def euclidean(self, z: Floats) -> Floats:
-        return self.corral.project(z, self._matroid._greedy)
-
-    def entropy(self, log_weights: Floats, gamma: float) -> tuple[Floats, Floats]:
-        """The decomposition algorithm for separable objectives (Fujishige; Groenevelt).
-
-        Solve as if ordered blocks were the parts of a partition matroid. If that point is outside the polytope, the
-        set that it overfills the most in a block is tight in the answer, and becomes a block ahead of the rest.
-        """
-        blocks = self._matroid._components
-        while True:
-            order = np.argsort(blocks, kind="stable")
-            sizes = np.bincount(blocks)
-            ranks = np.bincount(blocks, self._matroid._greedy(order)).astype(np.int64)
-            layout = order, np.append(0, np.cumsum(sizes)), ranks
-            y, logs = partition_kernels.project_entropy(*layout, log_weights, gamma)
-            behind = self._behind_the_fullest_set(y, blocks, layout[1][:-1])
-            if not behind.any():
-                return y, logs
-            blocks = np.unique(2 * blocks + behind, return_inverse=True)[1]
-
-    def _behind_the_fullest_set(self, y: Floats, blocks: Ints, starts: Ints) -> Mask:
-        """The projection ranks the items; exact ranks then pick the set, so that its rounding error splits nothing."""
-        nearest = self.euclidean(y - 3.0 * blocks)  # the offsets keep every block tight
-        order = np.lexsort((nearest - y, blocks))
-        excess, places, own = np.cumsum((y - self._matroid._greedy(order))[order]), np.arange(len(y)), blocks[order]
-        most = np.maximum.reduceat(excess, starts)[own]
-        # The largest such set takes in all that it spans, so no later block is left with items that it cannot hold.
-        ends = np.maximum.reduceat(np.where((excess >= most - 1e-10) | (most <= 1e-8), places, 0), starts)
-        behind = np.empty(len(y), bool)
-        behind[order] = places > ends[own]
-        return behind
-
-    def round(self, y: Floats, rng: Rng) -> Set:
-        if np.abs(y - self.corral.point).max() > 1e-7:
-            self.euclidean(y)
-        return self._matroid._swap_round(*self.corral.mixture(), rng)
-
-
-class UnionMatroid(GeneralMatroid):
-    """The unions of `copies` independent sets of a matroid."""
-
-    def __init__(self, matroid: GeneralMatroid, copies: int) -> None:
-        super().__init__(matroid.n)
-        self._matroid, self._copies = matroid, min(copies, matroid.n)
-
-    def builder(self) -> "_Partitioner":
-        return _Partitioner(self._matroid, self._copies)
-
-    def __repr__(self) -> str:
-        return f"{self._matroid!r}.union({self._copies})"
-
-    def _content(self) -> Hashable:
-        return self._matroid, self._copies
-
-    def _independent(self, x: Set) -> bool:
-        partitioner = self.builder()
-        return all(partitioner.place(item) for item in np.flatnonzero(x).tolist())
-
-
-class _Partitioner(Builder):
-    """Edmonds' matroid partitioning: an item gets in by a shortest chain of items that take each other's places."""
-
-    def __init__(self, matroid: GeneralMatroid, copies: int) -> None:
-        self._matroid, self._sets = matroid, np.zeros((copies, matroid.n), np.int8)
-
-    def can_add(self, items: Ints) -> Mask:
-        return np.array([self._chain(item) is not None for item in items.tolist()], dtype=bool)
-
-    def add(self, item: int) -> None:
-        self.place(item)
-
-    def place(self, item: int) -> bool:
-        moves = self._chain(item)
-        for moved, home in moves or ():
-            self._sets[:, moved] = 0
-            self._sets[home, moved] = 1
-        if moves and len(moves) > 1 and not all(map(self._matroid._independent, self._sets)):
-            raise self._matroid._not_a_matroid("a shortest chain of exchanges gave a dependent set")
-        return moves is not None
-
-    def _chain(self, item: int) -> list[tuple[int, int]] | None:
-        """The moves (item, set) that make room, or None."""
-        displaced_by: dict[int, tuple[int, int] | None] = {item: None}
-        queue = deque([item])
-        while queue:
-            homeless = queue.popleft()
-            homes = np.flatnonzero(self._sets[:, homeless] == 0).tolist()
-            for home in homes:
-                if self._fits(home, homeless):
-                    moves = [(homeless, home)]
-                    while move := displaced_by[moves[-1][0]]:
-                        moves.append(move)
-                    return moves
-            for home in homes:
-                for other in np.flatnonzero(self._sets[home]).tolist():
-                    if other not in displaced_by and self._fits(home, homeless, other):
-                        displaced_by[other] = homeless, home
-                        queue.append(other)
-        return None
-
-    def _fits(self, home: int, item: int, instead_of: int | None = None) -> bool:
-        x = self._sets[home].copy()
-        x[item] = 1
-        if instead_of is not None:
-            x[instead_of] = 0
-        return self._matroid._independent(x)
