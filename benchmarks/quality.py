@@ -2,6 +2,7 @@
 
 import numpy as np
 import paper
+from support import mean_reward
 
 import osm_sim as osm
 from osm_sim import environments as envs
@@ -34,12 +35,6 @@ _LOGGED = {
 }
 
 
-def _reward(env, name, seeds=SEEDS, **parameters):
-    return np.mean(
-        [osm.simulate(env, osm.make_policy(name, **parameters), seed).rewards.mean() for seed in range(seeds)]
-    )
-
-
 def published_table():
     """Mean reward / F* over 20 seeds at the authors' settings: ours (logged)"""
     yield "instance", "OGA", "OMA", "OMA, Euclidean", "FSF", "TabularGreedy", "auto", "random"
@@ -51,7 +46,7 @@ def published_table():
         cells = [
             "–"
             if own is None
-            else f"{_reward(env, policy, **own[1]) / optimum:.3f}" + (f" ({own[0]:.3f})" if own[0] else "")
+            else f"{mean_reward(env, policy, SEEDS, **own[1]) / optimum:.3f}" + (f" ({own[0]:.3f})" if own[0] else "")
             for policy, own in (*settings, ("tabular-greedy", tabular), ("auto", (None, {})), ("random", (None, {})))
         ]
         yield f"{name}, {'two parts' if halves else 'uniform'}", *cells
@@ -75,7 +70,7 @@ def synthwc():
     ]:
         yield (
             repr(osm.make_policy(name, **parameters)),
-            *(f"{_reward(env, name, **parameters):.0f}" for env in cases.values()),
+            *(f"{mean_reward(env, name, SEEDS, **parameters):.0f}" for env in cases.values()),
         )
 
 
@@ -98,9 +93,14 @@ def auto_elsewhere():
             *(("raoco-oma", {"gamma": 0.01, "projection": own}) for own in ("entropy", "euclidean")),
         ]
         tuned = max(
-            _reward(env, name, 5, eta=eta / optimum, **more) for name, more in grid for eta in np.geomspace(0.03, 30, 7)
+            mean_reward(env, name, 5, eta=eta / optimum, **more)
+            for name, more in grid
+            for eta in np.geomspace(0.03, 30, 7)
         )
-        yield kind, *(f"{own / optimum:.3f}" for own in (_reward(env, "auto", 5), tuned, _reward(env, "random", 5)))
+        yield (
+            kind,
+            *(f"{own / optimum:.3f}" for own in (mean_reward(env, "auto", 5), tuned, mean_reward(env, "random", 5))),
+        )
 
 
 def bandits():
@@ -113,7 +113,7 @@ def bandits():
     policies = [("liraoco", {"estimator": own}) for own in ("score", "sphere", "dikin")]
     for name, parameters in policies + [(own, {}) for own in ("slot-exp3", "tabular-greedy", "etc-greedy", "random")]:
         cells = [
-            f"{_reward(envs.BanditFeedback(kind(source, m, horizon)), name, 5, **parameters) / optimum:.3f}"
+            f"{mean_reward(envs.BanditFeedback(kind(source, m, horizon)), name, 5, **parameters) / optimum:.3f}"
             for kind, source, optimum in zip(
                 (envs.Static, envs.Stochastic), (mean(functions), draw), optima, strict=True
             )

@@ -10,7 +10,7 @@ import numpy as np
 from ._arrays import Floats, Set
 from ._jit import kernel
 from .errors import InputError, brief, unknown
-from .limits import MAX_ITEMS, within
+from .limits import MAX_ITEMS, MAX_ROUNDS, within
 
 
 def whole(name: str, value: Any, least: int = 0) -> int:
@@ -22,6 +22,10 @@ def whole(name: str, value: Any, least: int = 0) -> int:
 
 def item_count(n: Any) -> int:
     return within("the number of items", whole("n, the number of items,", n, 1), MAX_ITEMS)
+
+
+def horizon(rounds: Any) -> int:
+    return within("the horizon", whole("horizon", rounds, 1), MAX_ROUNDS)
 
 
 def number(name: str, value: Any, least: float = 0.0, most: float = math.inf) -> float:

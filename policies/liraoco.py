@@ -21,6 +21,7 @@ from .oco.geometry import Euclidean, LocalEntropy
 from .oco.learner import Learner
 from .oco.mirror_ascent import MirrorAscent
 from .oco.regularized_leader import RegularizedLeader
+from .raoco import default_share
 from .slots import Slots
 
 _ESTIMATORS: dict[str, Callable[[Slots, float], Estimator]] = {"score": Score, "sphere": Sphere, "dikin": Dikin}
@@ -124,7 +125,7 @@ class Liraoco(Policy):
             return MirrorAscent(Euclidean(simplices), self.eta, rounds=blocks)
         if name == "barrier":
             return RegularizedLeader(LogBarrier(simplices, blocks), self.eta, rounds=blocks)
-        share = simplices.rank / (simplices.n * math.sqrt(blocks)) if name == "fixed-share" else 0.0
+        share = default_share(simplices, blocks) if name == "fixed-share" else 0.0
         rule = RegularizedLeader if name == "ftrl" else MirrorAscent
         return rule(
             LocalEntropy(simplices, share if self.gamma is None else self.gamma),

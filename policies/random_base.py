@@ -1,7 +1,5 @@
 """The baseline that learns nothing."""
 
-import numpy as np
-
 from osm_sim._arrays import Set
 from osm_sim.harness.policy import Observation, Policy
 from osm_sim.harness.registry import register_policy
@@ -17,8 +15,4 @@ class RandomBase(Policy):
     color = "#999999"
 
     def act(self, observation: Observation) -> Set:
-        constraint = self.setting.constraint
-        play = constraint.sample(self.rng)
-        for _ in range(min(self.setting.copies, constraint.n) - 1):
-            play = np.maximum(play, constraint.sample(self.rng))
-        return play
+        return self.setting.constraint._sample_union(self.rng, self.setting.copies)

@@ -93,3 +93,7 @@ MATROID_KINDS = ("graphic", "linear", "oracle", "laminar", "transversal", "gammo
 def bases(matroid):
     sets = feasible_sets(matroid)
     return sets[sets.sum(axis=1) == sets.sum(axis=1).max()]
+
+
+def mean_reward(env, name, seeds=5, **parameters):
+    return np.mean([osm.simulate(env, osm.make_policy(name, **parameters), seed).rewards for seed in range(seeds)])

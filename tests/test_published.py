@@ -1,15 +1,11 @@
 """Against an independent LP and implementation, and the authors' logs, on the paper's own instances."""
 
-import numpy as np
 import paper
 import pytest
+from support import mean_reward
 
 import osm_sim as osm
 from osm_sim import environments as envs
-
-
-def mean_reward(env, name, seeds=5, **parameters):
-    return np.mean([osm.simulate(env, osm.make_policy(name, **parameters), seed).rewards for seed in range(seeds)])
 
 
 @pytest.mark.parametrize(

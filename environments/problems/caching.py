@@ -18,6 +18,7 @@ from osm_sim.limits import MAX_NONZEROS, within
 from osm_sim.readers.item_tables import read_features, read_trace
 from osm_sim.readers.text import FilePath
 
+from .coverage import counting_terms
 from .features import clustered_points
 from .graphs import load_graph
 from .ratings import most_frequent
@@ -44,7 +45,7 @@ def cache_network(requests: Iterable[tuple[int, Sequence[int]]], costs: ArrayLik
         for hop, (node, onward) in enumerate(itertools.pairwise(path)):
             rows.append([passed * contents + content for passed in path[: hop + 1]])
             savings.append(hops[node, onward])
-    return _counting_terms(rows, np.ones(len(rows)), savings, len(hops) * contents)
+    return counting_terms(rows, np.ones(len(rows)), savings, len(hops) * contents)
 
 
 def similarity_caching(distances: ArrayLike, k: int, fetch_cost: float) -> WTP:
@@ -69,14 +70,7 @@ def similarity_caching(distances: ArrayLike, k: int, fetch_cost: float) -> WTP:
         rows += [order[first:last].tolist() for first, last in zip(anyway, if_cached, strict=True)]
         needs += (k - anyway).tolist()
         widths += np.diff(levels).tolist()
-    return _counting_terms(rows, needs, widths, queries.shape[1])
-
-
-def _counting_terms(rows: list[list[int]], thresholds: ArrayLike, coefficients: ArrayLike, n: int) -> WTP:
-    from scipy import sparse
-
-    items, starts = np.fromiter(itertools.chain.from_iterable(rows), np.int64), np.cumsum([0, *map(len, rows)])
-    return WTP(sparse.csr_array((np.ones(len(items)), items, starts), shape=(len(rows), n)), thresholds, coefficients)
+    return counting_terms(rows, needs, widths, queries.shape[1])
 
 
 def _zipf(rng: Rng, count: int, exponent: float) -> Floats:

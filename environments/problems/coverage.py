@@ -1,5 +1,6 @@
 """Weighted coverage, and concave functions of a weighted count."""
 
+import itertools
 from collections.abc import Collection, Hashable, Mapping, Sequence
 
 import numpy as np
@@ -26,8 +27,6 @@ def weighted_coverage(
     >>> weighted_coverage([{"a", "b"}, {"b", "c"}], {"a": 1, "b": 2, "c": 4})([1, 1])
     7.0
     """
-    from scipy import sparse
-
     holders: dict[Hashable, set[int]] = {}
     for item, elements in enumerate(sets):
         for element in sorted(elements, key=repr):  # a set's own order changes from process to process
@@ -36,10 +35,15 @@ def weighted_coverage(
         worth = [1.0 if weights is None else weights[element] for element in holders]  # type: ignore[call-overload]
     except (LookupError, TypeError) as error:
         raise InputError(f"weights has no entry for an element of the sets: {error}") from None
-    items = [item for own in holders.values() for item in own]
-    starts = np.cumsum([0, *map(len, holders.values())])
-    covers = sparse.csr_array((np.ones(len(items)), np.array(items, int), starts), shape=(len(holders), len(sets)))
-    return WTP(covers, 1.0, _checks.non_negative("weights", worth))
+    return counting_terms(list(holders.values()), 1.0, _checks.non_negative("weights", worth), len(sets))
+
+
+def counting_terms(rows: Sequence[Collection[int]], thresholds: ArrayLike, coefficients: ArrayLike, n: int) -> WTP:
+    """A term for each row, which counts the chosen among that row's items."""
+    from scipy import sparse
+
+    items, starts = np.fromiter(itertools.chain.from_iterable(rows), np.int64), np.cumsum([0, *map(len, rows)])
+    return WTP(sparse.csr_array((np.ones(len(items)), items, starts), shape=(len(rows), n)), thresholds, coefficients)
 
 
 def concave_over_modular(weights: ArrayLike, kinks: ArrayLike, slopes: ArrayLike) -> WTP:

@@ -93,6 +93,12 @@ class Constraint(ABC):
         """More inequalities, which cut off a y that satisfies those so far; None if y is in the polytope."""
         return None
 
+    def _sample_union(self, rng: Rng, copies: int) -> Set:
+        union = self.sample(rng)
+        for _ in range(min(copies, self._n) - 1):
+            union = np.maximum(union, self.sample(rng))
+        return union
+
     def _fill(self, order: Ints) -> Set:
         """Take each item of `order` that still fits."""
         builder, x = self.builder(), np.zeros(self._n, np.int8)

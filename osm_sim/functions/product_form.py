@@ -12,7 +12,7 @@ from .._arrays import Floats, Ints, Rng, Set
 from .._jit import kernel
 from .base import SetFunction, Tracker
 from .linear_model import LinearModel
-from .wtp import WTP
+from .wtp import WTP, alpha_of_degree
 
 
 class ProductForm(SetFunction):
@@ -32,7 +32,7 @@ class ProductForm(SetFunction):
     def alpha(self) -> float:
         """By the most items in any term: here a term falls below its relaxation before it reaches its threshold."""
         degree = max(1, int(np.diff(self._envelope._terms.starts)[self._worth > 0].max(initial=1)))
-        return 1 - (1 - 1 / degree) ** degree
+        return alpha_of_degree(degree)
 
     @property
     def has_relaxation(self) -> bool:

@@ -16,6 +16,10 @@ from .linear_model import LinearModel
 from .terms import Terms, linear_term
 
 
+def alpha_of_degree(degree: int) -> float:
+    return 1 - (1 - 1 / degree) ** degree
+
+
 class WTP(SetFunction):
     """f(x) = Σ_l coefficients[l] · min(thresholds[l], weights[l] · x).
 
@@ -74,8 +78,7 @@ class WTP(SetFunction):
 
     @cached_property
     def _alpha(self) -> float:
-        degree = wtp_kernels.degree(*self._terms)
-        return 1 - (1 - 1 / degree) ** degree
+        return alpha_of_degree(wtp_kernels.degree(*self._terms))
 
     @cached_property
     def _columns(self) -> Any:

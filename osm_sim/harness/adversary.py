@@ -15,7 +15,6 @@ from ..errors import InputError, brief
 from ..functions.base import SetFunction, on_items, same_items
 from ..functions.sums import is_robust
 from ..functions.wtp import zero_function
-from ..limits import MAX_ROUNDS, within
 from .policy import Setting
 from .spaces import FeasibleSets, Functions
 
@@ -38,7 +37,7 @@ class Adversary(gymnasium.Env[dict[str, Any], Any], ABC):
         self, constraint: Constraint, horizon: int, *, copies: int = 1, functions: Sequence[SetFunction] | None = None
     ) -> None:
         self.constraint = a_constraint(constraint)
-        self.horizon = within("the horizon", _checks.whole("horizon", horizon, 1), MAX_ROUNDS)
+        self.horizon = _checks.horizon(horizon)
         self.copies = _checks.whole("copies", copies, 1)
         self.functions = () if functions is None else same_items("functions", functions, constraint.n)
         self.action_space = FeasibleSets(constraint, self.copies)

@@ -21,11 +21,12 @@ def bracket(function: SetFunction, constraint: Constraint, fractional: bool, dea
     solutions = [maximize(ceiling, constraint, progress=False) for ceiling in _ceilings(function)]
     x = max((indicator(solution.items, function.n) for solution in solutions), key=function._value)
     point = x.astype(np.float64)
-    upper_bound = function._value(np.ones_like(x))
     if function.has_relaxation:
         ascended, upper_bound = _ascend(function, constraint, point, deadline)
         if fractional:
             return ascended, upper_bound
+    else:
+        upper_bound = function._value(np.ones_like(x))
     return point, min([upper_bound, *(solution.upper_bound for solution in solutions if solution.certified)])
 
 

@@ -14,7 +14,7 @@ from ..functions.base import SetFunction, same_items
 from ..functions.sums import weighted_sum
 from ..limits import MAX_LP_NONZEROS, within
 from .hindsight import Hindsight, path_nonzeros, total_of
-from .optimum import Optimum
+from .optimum import Optimum, distance_moved
 
 
 def static_optimum(
@@ -84,7 +84,7 @@ def dynamic_optimum(
     if found.exact:
         return found.over(functions, starts)
     free = search.each_alone(stretches)
-    if np.abs(np.diff(free.points, axis=0)).sum() <= budget:
+    if distance_moved(free.points) <= budget:
         return free.over(functions, starts)
     found.upper_bound = min(found.upper_bound, free.upper_bound)
     return found.over(functions, starts)

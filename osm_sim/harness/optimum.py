@@ -9,6 +9,10 @@ from .._arrays import Floats, Ints
 from ..errors import InputError
 
 
+def distance_moved(points: Floats) -> float:
+    return float(np.abs(np.diff(points, axis=0)).sum())
+
+
 @dataclass(frozen=True, eq=False)
 class Optimum:
     """The best plays found in hindsight: points[i] is played from round starts[i] on.
@@ -27,7 +31,7 @@ class Optimum:
 
     @property
     def path_length(self) -> float:
-        return float(np.abs(np.diff(self.points, axis=0)).sum())
+        return distance_moved(self.points)
 
     @property
     def point(self) -> Floats:

@@ -8,7 +8,6 @@ from .. import _checks
 from .._arrays import Rng
 from ..errors import InputError
 from ..functions.base import SetFunction, same_items
-from ..limits import MAX_ROUNDS, within
 from . import registry
 from .adversary import stream
 
@@ -46,7 +45,7 @@ def build_problem(
     kind: str, factory: Callable[..., Any], parameters: Mapping[str, Any], seed: int, horizon: int
 ) -> Problem:
     rng = stream(_checks.whole("the problem's seed", seed), "problem")
-    rounds = within("the horizon", _checks.whole("horizon", horizon, 1), MAX_ROUNDS)
+    rounds = _checks.horizon(horizon)
     problem = registry.problems.call(kind, factory, parameters, rng=rng, horizon=rounds)
     if not isinstance(problem, Problem):
         raise InputError(f"the problem {kind} must return an osm.Problem, not {type(problem).__name__}")

@@ -26,8 +26,7 @@ class FeasibleSets(spaces.MultiBinary):
             raise InputError("feasible sets cannot be sampled under a mask")
         plays = np.zeros(self.shape, np.int8)
         for play in plays.reshape(-1, self.constraint.n):
-            for _ in range(min(self.copies, self.constraint.n)):
-                play |= self.constraint.sample(self.np_random)
+            play[:] = self.constraint._sample_union(self.np_random, self.copies)
         return plays
 
     def contains(self, x: Any) -> bool:

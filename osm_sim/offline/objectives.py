@@ -1,6 +1,7 @@
 """Several objectives that share their summands, and the truncated mean that the robust solvers maximize."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -33,13 +34,11 @@ class Objectives:
         self.count = len(self.linear)
         self.is_submodular = all(function.is_submodular for function in functions)
         self.evaluations = 0
-        self._first_gains: Floats | None = None
 
+    @cached_property
     def first_gains(self) -> Floats:
         """Every objective's gain for every item on the empty set, which each guess starts from."""
-        if self._first_gains is None:
-            self._first_gains = self.gains([part.tracker() for part in self.parts], np.arange(self.n))
-        return self._first_gains
+        return self.gains([part.tracker() for part in self.parts], np.arange(self.n))
 
     def gains(self, trackers: list[Tracker], items: Ints) -> Floats:
         self.evaluations += len(items) * max(len(trackers), 1)
@@ -66,7 +65,7 @@ class JointTracker(Tracker):
 
     def capped_gains(self, items: Ints) -> Floats:
         """Objectives × items."""
-        own = self._objectives.first_gains()[:, items] if self._empty else self._objectives.gains(self._trackers, items)
+        own = self._objectives.first_gains[:, items] if self._empty else self._objectives.gains(self._trackers, items)
         return np.minimum(own, np.maximum(self._cap - self.values, 0.0)[:, None])
 
     def gains(self, items: Ints) -> Floats:

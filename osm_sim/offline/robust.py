@@ -104,7 +104,7 @@ def _bisect(
     best, certified = _start(objectives, constraint)
     upper = certified  # what the search believes, which a failure without proof lowers as well
     # A submodular function positive on a set is so on the empty set or on one item, so OPT is 0 or at least this.
-    singles = JointTracker(objectives).values[:, None] + np.pad(objectives.first_gains(), ((0, 0), (1, 0)))
+    singles = JointTracker(objectives).values[:, None] + np.pad(objectives.first_gains, ((0, 0), (1, 0)))
     least_positive = float(singles[singles > 0].min(initial=math.inf))
     failed = False
     with Progress("closing the gap", math.log(1 / epsilon), shown=progress) as bar:
@@ -125,7 +125,7 @@ def _first_bound(objectives: Objectives, constraint: Constraint) -> float:
 
 
 def _own_bounds(objectives: Objectives, constraint: Constraint) -> Any:
-    gains = np.maximum(objectives.first_gains(), 0.0)
+    gains = np.maximum(objectives.first_gains, 0.0)
     return JointTracker(objectives).values + [constraint._weight_bound(own) for own in gains]
 
 

@@ -24,8 +24,8 @@ class Solution:
 class RobustSolution(Solution):
     """A union of `sets`, worth `values` to the objectives and `value` to the worst of them.
 
-    `violation` is the least number of feasible sets that cover it. Being a union, it may exceed `upper_bound`,
-    which bounds the best single feasible set.
+    `violation` is the least number of feasible sets that cover it. Being a union's, `value` may exceed
+    `upper_bound`, which bounds the best single feasible set.
     """
 
     sets: tuple[Ints, ...]

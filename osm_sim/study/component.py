@@ -42,7 +42,7 @@ class Component:
                 _local_copy(value, self.carried[value]) if isinstance(value, str) and value in self.carried else value
             )
 
-        return dict(_mapped(self.parameters, local))
+        return dict(map_leaves(self.parameters, local))
 
     def build(self, **supplied: Any) -> Any:
         return getattr(registry, self.registry_name).call(self.name, self.factory, self.arguments(), **supplied)
@@ -76,7 +76,7 @@ class Resolver:
         name = attribute if colon else name
         factory = code.get(name) if code else own.get(name)
         own.check(name, factory, parameters)
-        located, stamps = _mapped(parameters, self._locate), {}
+        located, stamps = map_leaves(parameters, self._locate), {}
 
         def content(value: Any, key: str) -> Any:
             if not isinstance(value, Path):
@@ -85,9 +85,9 @@ class Resolver:
             stamps.update({inner: self._fingerprint(inner)[1] for inner in files})
             return {inner.name if value.is_dir() else "": self._fingerprint(inner)[0] for inner in files}
 
-        identity = key_of(name, _mapped(located, content), code.digest if code else self._source_digest(factory))
+        identity = key_of(name, map_leaves(located, content), code.digest if code else self._source_digest(factory))
         carried = {str(path): self._bytes(path) for path in stamps if registry_name not in _BUILT_HERE}
-        as_text = _mapped(located, lambda value, key: str(value) if isinstance(value, Path) else value)
+        as_text = map_leaves(located, lambda value, key: str(value) if isinstance(value, Path) else value)
         return Component(registry_name, name, as_text, code, identity, stamps, carried)
 
     def _locate(self, value: Any, key: str) -> Any:
@@ -113,11 +113,11 @@ def key_of(*content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()[:24]
 
 
-def _mapped(value: Any, change: Callable[[Any, str], Any], key: str = "") -> Any:
+def map_leaves(value: Any, change: Callable[[Any, str], Any], key: str = "") -> Any:
     """With each leaf of nested lists and tables changed, given the key that it stands under."""
     if isinstance(value, dict):
-        return {name: _mapped(inner, change, name) for name, inner in value.items()}
-    return [_mapped(inner, change, key) for inner in value] if isinstance(value, list) else change(value, key)
+        return {name: map_leaves(inner, change, name) for name, inner in value.items()}
+    return [map_leaves(inner, change, key) for inner in value] if isinstance(value, list) else change(value, key)
 
 
 def _stamp(path: Path) -> tuple[int, int]:

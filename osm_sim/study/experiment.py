@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from ..errors import InputError, unknown
 from ..readers.text import read_text
 from . import overrides
+from .component import map_leaves
 from .schema import Case, Heading, explained
 
 
@@ -111,11 +112,11 @@ def _laid_over(shared: Any, own: Any) -> Any:
 
 def _with_files(value: Any, heading: Heading, wanted: set[str]) -> Any:
     """Put each path of [files] where "$name" stands, noting the names met."""
-    if isinstance(value, dict):
-        return {key: _with_files(inner, heading, wanted) for key, inner in value.items()}
-    if isinstance(value, list):
-        return [_with_files(inner, heading, wanted) for inner in value]
-    if isinstance(value, str) and value.startswith("$") and value[1:] in heading.files:
-        wanted.add(value[1:])
-        return heading.files[value[1:]]
-    return value
+
+    def filled(leaf: Any, key: str) -> Any:
+        if isinstance(leaf, str) and leaf.startswith("$") and leaf[1:] in heading.files:
+            wanted.add(leaf[1:])
+            return heading.files[leaf[1:]]
+        return leaf
+
+    return map_leaves(value, filled)

@@ -76,6 +76,10 @@ class Group:
     def has_bound(self) -> bool:
         return "steps" in self.runs[0].arrays
 
+    def fractional_shortfalls(self) -> Floats:
+        """Round by round, against the comparator that `bound` is for."""
+        return self.best(self.comparators[-1]) - self.stacked("fractional_rewards")
+
     def bound(self) -> Floats:
         """On the fractional regret against the last of `comparators`."""
         curves = []

@@ -20,17 +20,13 @@ _COLUMNS = {
 }
 
 
-def _by_scenario(results: Results) -> dict[str, list[Group]]:
-    return {name: list(own) for name, own in itertools.groupby(results._groups, lambda group: group.scenario["name"])}
-
-
 def _measure(group: Group, name: str) -> Any:
     return np.array([run.meta["measures"][name] for run in group.runs], float)
 
 
 def offline_tables(results: Results) -> list[Table]:
     tables, names = [], _COLUMNS[results.manifest["kind"]]
-    for title, groups in _by_scenario(results).items():
+    for title, groups in dict(results._scenarios()).items():
         rows = [
             [group.label, give_or_take(_measure(group, "value").mean(), spread(_measure(group, "value")))]
             + [figure(_measure(group, name).mean(), 3 if name == "seconds" else 4) for name in names[1:]]
@@ -51,7 +47,7 @@ def offline_tables(results: Results) -> list[Table]:
 
 
 def offline_pictures(results: Results) -> Iterator[Picture]:
-    scenarios, styles = dict(itertools.islice(_by_scenario(results).items(), MOST_PANELS)), Styles(results._groups)
+    scenarios, styles = dict(itertools.islice(dict(results._scenarios()).items(), MOST_PANELS)), Styles(results._groups)
     if results.manifest["kind"] == "adaptivity-gap":
         yield _gaps(scenarios, styles)
         return

@@ -91,11 +91,10 @@ class _Curves:
             regret, bound, error = canvas.axes[3 * place : 3 * place + 3]
             against = panel.groups[0].comparators[-1]
             for group in (own for own in panel.groups if own.has_bound):
-                shortfalls = group.best(against) - group.stacked("fractional_rewards")
-                self._draw(canvas, regret, panel, group, np.cumsum(shortfalls, axis=1))
+                self._draw(canvas, regret, panel, group, np.cumsum(group.fractional_shortfalls(), axis=1))
                 self._draw(canvas, error, panel, group, np.cumsum(group.stacked("errors"), axis=1))
-                if np.isfinite(group.bound()).all():
-                    self._draw(canvas, bound, panel, group, group.bound())
+                if np.isfinite(curves := group.bound()).all():
+                    self._draw(canvas, bound, panel, group, curves)
             for axis, measure in (
                 (regret, f"fractional {against} regret"),
                 (bound, "the theorem's bound on it"),

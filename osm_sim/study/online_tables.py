@@ -1,6 +1,5 @@
 """The tables of an online experiment."""
 
-import itertools
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -33,8 +32,8 @@ PICKED = "† The best of its swept settings, picked after seeing these same run
 
 def panels(results: Results) -> list[Panel]:
     shown = []
-    for name, own in itertools.groupby(results._groups, lambda group: group.scenario["name"]):
-        groups, picked = list(own), set()
+    for name, groups in results._scenarios():
+        picked = set()
         if len(groups) > _MOST_ALONE:
             settings = Counter(group.variant["entry"] for group in groups)
             rising = sorted(groups, key=lambda group: float(group.rewards.mean()))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, unknown
+from .store import MANIFEST
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -25,7 +26,7 @@ def parse_assignment(text: str) -> tuple[str, Any]:
 def is_data(path: Path) -> bool:
     """A file, or a folder other than one of results, which may well be named like a graph or a policy."""
     try:
-        return path.is_file() or (bool(path.name) and path.is_dir() and not (path / "study.json").exists())
+        return path.is_file() or (bool(path.name) and path.is_dir() and not (path / MANIFEST).exists())
     except (OSError, ValueError):  # not even a possible name
         return False
 
@@ -40,10 +41,9 @@ def apply(document: dict[str, Any], assignments: Iterable[str]) -> None:
             entries = [entry for table in (document, *cases) for entry in _tables(table.get(path[0]))]
             _assign({path[0]: entries}, path, value)
             continue
-        for table in cases if cases and path[0] not in document else (document, *cases):
+        only_in_cases = cases and path[0] not in document and len(cases) == len(document["case"])
+        for table in cases if only_in_cases else (document, *cases):
             _assign(table, path, value)
-        if cases and path[0] not in document and len(cases) < len(document["case"]):
-            _assign(document, path, value)
 
 
 def _assign(table: dict[str, Any], path: list[str], value: Any) -> None:

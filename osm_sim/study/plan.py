@@ -13,7 +13,7 @@ from .. import _checks
 from .._version import VERSION
 from ..errors import InputError, unknown
 from ..harness.registry import takes
-from ..limits import MAX_ROUNDS, MAX_RUNS, within
+from ..limits import MAX_RUNS, within
 from .component import Component, Resolver, key_of
 from .experiment import Experiment
 from .schema import Case, Comparator, Entry, Objectives, Section, explained
@@ -166,7 +166,7 @@ def _scenarios(case: Case, kind: str, resolver: Resolver) -> Iterator[Scenario]:
             kind,
             case.name,
             point,
-            None if horizon is None else within("the horizon", _checks.whole("horizon", horizon, 1), MAX_ROUNDS),
+            None if horizon is None else _checks.horizon(horizon),
             component("adaptive_problems" if kind == "adaptivity-gap" else "problems", "problem", point, "seed"),
             _checks.whole("problem.seed", _parameters(case.problem, "problem.", point).get("seed", 0)),
             component("constraints", "constraint", point),

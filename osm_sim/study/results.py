@@ -1,5 +1,6 @@
 """A folder of results as tidy tables."""
 
+import itertools
 import os
 import warnings
 from functools import cached_property
@@ -63,6 +64,9 @@ class Results:
     def __repr__(self) -> str:
         return f"Results({str(self.folder)!r}: {sum(len(group.runs) for group in self._groups)} runs)"
 
+    def _scenarios(self) -> list[tuple[str, list[Group]]]:
+        return [(name, list(own)) for name, own in itertools.groupby(self._groups, lambda own: own.scenario["name"])]
+
     @cached_property
     def _measures(self) -> dict[Group, dict[str, Any]]:
         """For each group, columns with an entry a seed."""
@@ -109,9 +113,7 @@ def _online_measures(group: Group, predicted: bool) -> dict[str, Any]:
     if "prefixes" in group.optima[0].meta:
         measures["worst_prefix_alpha_regret"] = group.prefix_regret()[1].max(axis=1)
     if predicted and group.has_bound:
-        measures["fractional_regret"] = (group.best(group.comparators[-1]) - group.stacked("fractional_rewards")).sum(
-            axis=1
-        )
+        measures["fractional_regret"] = group.fractional_shortfalls().sum(axis=1)
         measures["prediction_error"] = group.stacked("errors").sum(axis=1)
         measures["bound"] = group.bound()[:, -1]
     return measures
